@@ -1,0 +1,9 @@
+"""Models for a course on activated sludge design, in grams, metres and days.
+
+Import the subject that you need, as in ``from sludgekit import clarifier, settling``.
+"""
+
+from sludgekit._checks import InfeasibleError
+
+__version__ = "0.1.0"
+__all__ = ["InfeasibleError", "__version__"]

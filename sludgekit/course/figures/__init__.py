@@ -1,0 +1,1 @@
+"""Drawings for the chapters, a module a subject. Each draws on axes that it is given."""

@@ -1,0 +1,1 @@
+"""The exercises, a module a chapter. Each module lists its problems in `PROBLEMS`."""

@@ -1,0 +1,1 @@
+"""The five sources: their parameter sets, their tables recomputed, and the ledger."""
