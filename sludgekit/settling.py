@@ -1,0 +1,184 @@
+"""Zone settling: how fast a sludge blanket sinks at a given solids concentration.
+
+Concentrations are suspended solids in g/m³, velocities are in m/d and fluxes in g/m²/d.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import Array, Floats, as_array, plain
+from sludgekit._records import Record, quantity
+from sludgekit.units import HOUR, KG
+
+__all__ = ["Alkema", "PowerLaw", "SettlingLaw", "Vesilind"]
+
+
+class SettlingLaw(Record, ABC):
+    """What flux theory needs to know of a sludge."""
+
+    def velocity(self, concentration: ArrayLike) -> Floats:
+        """Zone settling velocity v_s(X), m/d."""
+        _checks.non_negative(concentration=concentration)
+        return plain(self._velocity(as_array(concentration)))
+
+    def flux(self, concentration: ArrayLike) -> Floats:
+        """Settling flux X v_s(X), g/m²/d."""
+        return plain(self.velocity(concentration) * as_array(concentration))
+
+    @abstractmethod
+    def _velocity(self, concentration: Array) -> Array:
+        """The law itself, unchecked."""
+
+    @property
+    @abstractmethod
+    def _steepest_fall(self) -> float:
+        """The largest value of −d(X v_s)/dX, m/d. A faster underflow leaves no limiting flux."""
+
+    @abstractmethod
+    def _concentration_at_fall(self, fall: Array) -> Array:
+        """Where the tail of the flux curve has the slope −fall, for 0 < fall < the steepest."""
+
+
+@dataclass(frozen=True)
+class PowerLaw(SettlingLaw):
+    """v_s = k₃ X^k₄ (Heydweiller, 1974, equation II-9).
+
+    It grows without bound as X goes to zero; the thesis uses it above 1,500 g/m³.
+
+    >>> round(PowerLaw(2.53e7 / HOUR, -2.16).velocity(3000) * HOUR, 2)  # m/h
+    0.78
+    """
+
+    coefficient: float = quantity("m/d, with X in g/m³", also=("m/h", 1 / HOUR))
+    exponent: float = quantity()
+
+    def __post_init__(self) -> None:
+        _checks.positive(coefficient=self.coefficient)
+        _checks.finite(exponent=self.exponent)
+        if self.exponent >= 0:
+            raise ValueError(
+                f"exponent must be negative (thicker sludge sinks slower), not {self.exponent:g}"
+            )
+
+    def velocity(self, concentration: ArrayLike) -> Floats:
+        """Zone settling velocity v_s(X), m/d. The law has no value at X = 0."""
+        _checks.positive(concentration=concentration)
+        return super().velocity(concentration)
+
+    def _velocity(self, concentration: Array) -> Array:
+        return self.coefficient * concentration**self.exponent
+
+    @property
+    def _steepest_fall(self) -> float:
+        return math.inf if self.exponent < -1 else 0.0
+
+    def _concentration_at_fall(self, fall: Array) -> Array:
+        return (-fall / (self.coefficient * (self.exponent + 1))) ** (1 / self.exponent)
+
+
+@dataclass(frozen=True)
+class Alkema(SettlingLaw):
+    """A line, v_s = k₁ − k₂ X, up to `switch`, and a power law above it.
+
+    Alkema's law, as Heydweiller (1974) gives it in equations II-8 and II-9. He does not print k₁
+    and k₂, but says that the line lies above the power law from 1,500 g/m³ to the switch. So the
+    line is taken as the chord between those two concentrations.
+    """
+
+    coefficient: float = quantity("m/d, with X in g/m³", also=("m/h", 1 / HOUR))
+    exponent: float = quantity()
+    switch: float = quantity("g/m³")
+    chord_start: float = quantity("g/m³", default=1500.0)
+
+    _derived: ClassVar = {"intercept": "m/d", "slope": "m/d per g/m³"}
+
+    def __post_init__(self) -> None:
+        _checks.positive(switch=self.switch, chord_start=self.chord_start)
+        if self.switch <= self.chord_start:
+            raise ValueError(
+                f"switch must be above chord_start ({self.chord_start:g}), not {self.switch:g}"
+            )
+        if self._tail.exponent >= -1:
+            raise ValueError(f"exponent must be below -1, not {self.exponent:g}")
+
+    @cached_property
+    def _tail(self) -> PowerLaw:
+        return PowerLaw(self.coefficient, self.exponent)
+
+    @cached_property
+    def slope(self) -> float:
+        """k₂, m/d per g/m³."""
+        drop = self._tail.velocity(self.chord_start) - self._tail.velocity(self.switch)
+        return float(drop) / (self.switch - self.chord_start)
+
+    @cached_property
+    def intercept(self) -> float:
+        """k₁, m/d."""
+        return float(self._tail.velocity(self.switch)) + self.slope * self.switch
+
+    def _velocity(self, concentration: Array) -> Array:
+        on_line = np.real(concentration) <= self.switch
+        tail = self._tail._velocity(np.where(on_line, self.switch, concentration))
+        return np.where(on_line, self.intercept - self.slope * concentration, tail)
+
+    @property
+    def _steepest_fall(self) -> float:
+        return 2 * self.slope * self.switch - self.intercept
+
+    def _concentration_at_fall(self, fall: Array) -> Array:
+        # The flux curve has a corner at the switch, which holds every slope in between.
+        on_tail = self._tail._concentration_at_fall(fall)
+        return np.where(np.real(on_tail) > self.switch, on_tail, self.switch)
+
+
+@dataclass(frozen=True)
+class Vesilind(SettlingLaw):
+    """v_s = v₀ exp(−n X).
+
+    >>> sludge = Vesilind.from_dsvi(100)
+    >>> round(sludge.v0 * HOUR, 2), round(sludge.n * KG, 3)  # m/h, m³/kg
+    (7.97, 0.343)
+    """
+
+    v0: float = quantity("m/d", also=("m/h", 1 / HOUR))
+    n: float = quantity("m³/g", also=("m³/kg", 1 / KG))
+
+    def __post_init__(self) -> None:
+        _checks.positive(v0=self.v0, n=self.n)
+
+    @classmethod
+    def from_ssvi(cls, ssvi: float) -> Self:
+        """From the stirred specific volume index, mL/g (Ekama and Marais, 1986)."""
+        _checks.positive(ssvi=ssvi)
+        v0_over_n = 67.9 * math.exp(-0.016 * ssvi)  # kg/m²/h
+        n = 0.88 - 0.393 * math.log10(v0_over_n)  # m³/kg
+        return cls(v0=v0_over_n * n / HOUR, n=n / KG)
+
+    @classmethod
+    def from_dsvi(cls, dsvi: float) -> Self:
+        """From the diluted sludge volume index, mL/g, as SSVI = 0.67 DSVI (the same source)."""
+        _checks.positive(dsvi=dsvi)
+        return cls.from_ssvi(0.67 * dsvi)
+
+    def _velocity(self, concentration: Array) -> Array:
+        return self.v0 * np.exp(-self.n * concentration)
+
+    @property
+    def _steepest_fall(self) -> float:
+        return self.v0 * math.exp(-2)
+
+    def _concentration_at_fall(self, fall: Array) -> Array:
+        # With t = nX − 2, the slope gives t − ln(1 + t) = ln(steepest / fall). That is Lambert's
+        # W₋₁, but scipy's fails close to the steepest fall; Newton from above does not.
+        target = np.log1p((self._steepest_fall - fall) / fall)
+        t = np.sqrt(2 * target) + target
+        for _ in range(5):
+            t = t - (t - np.log1p(t) - target) * (1 + t) / t
+        return (2 + t) / self.n
