@@ -1,0 +1,193 @@
+"""What every fit offers: estimates, residuals, a curve with its band, and warnings."""
+
+import math
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import Array, Floats, as_array, plain
+from sludgekit._records import Record, significant
+from sludgekit.fitting._regression import CONFIDENCE, Regression
+
+# A positive parameter counts as determined if its interval spans no more than this factor.
+WIDEST_SPAN = 10
+
+
+class FitWarning(UserWarning):
+    """A fit was made, but the data cannot bear all of it."""
+
+
+@dataclass(frozen=True)
+class Estimate(Record):
+    """A fitted value with its 95% confidence interval. An open end is 0 or infinite."""
+
+    value: float
+    low: float
+    high: float
+    standard_error: float
+    unit: str = ""
+
+    def to(self, unit: str, factor: float) -> "Estimate":
+        """The same in another unit, as in `to("h", HOUR)`."""
+        numbers = (self.value, self.low, self.high, self.standard_error)
+        value, low, high, error = (number / factor for number in numbers)
+        return Estimate(value, low, high, error, unit)
+
+    def __str__(self) -> str:
+        value, low, high = (significant(x, 3) for x in (self.value, self.low, self.high))
+        interval = f"{CONFIDENCE:.0%} interval {low} to {high}"
+        if math.isinf(self.high) or self.low == 0 < self.value:
+            # The value is then only where the search happened to stop.
+            return f"undetermined ({interval} {self.unit}".rstrip() + ")"
+        return f"{value} {self.unit}".rstrip() + f" ({interval})"
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Record, ABC):
+    """A least-squares fit of y against x; of ln y, if `logarithmic`."""
+
+    _regression: Regression = field(repr=False)
+
+    logarithmic: ClassVar[bool] = False
+
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        """Each parameter by name, with its confidence interval."""
+        return self._estimates()
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each thing that the data cannot bear; empty if all is well."""
+        return tuple(self._warnings())
+
+    @property
+    def x(self) -> Array:
+        return self._regression.x
+
+    @property
+    def y(self) -> Array:
+        return self._natural(self._regression.y)
+
+    @property
+    def fitted(self) -> Array:
+        return self._natural(self._regression.y - self.residuals)
+
+    @property
+    def residuals(self) -> Array:
+        """Measured less fitted; ln(measured / fitted) for a logarithmic fit."""
+        return self._regression.residuals
+
+    @property
+    def scatter(self) -> float:
+        """The standard deviation of the residuals, on n − p degrees of freedom."""
+        return math.sqrt(self._regression.squares / self._regression.freedom)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, n ln(SS/n) + 2k, where k counts the parameters and the scatter."""
+        n, k = self._regression.y.size, self._regression.coefficients.size + 1
+        return n * math.log(self._regression.resolved_squares / n) + 2 * k
+
+    @property
+    def aicc(self) -> float:
+        """`aic` corrected for small samples. Infinite with fewer than p + 3 points."""
+        n, k = self._regression.y.size, self._regression.coefficients.size + 1
+        return self.aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.inf
+
+    def predict(self, x: ArrayLike) -> Floats:
+        """The fitted curve."""
+        regression = self._regression
+        return plain(self._natural(regression.model(regression.coefficients, self._abscissa(x))))
+
+    def band(self, x: ArrayLike) -> tuple[Floats, Floats]:
+        """The 95% confidence limits of the curve (not of one more reading) at each x."""
+        regression, abscissa = self._regression, self._abscissa(x)
+        centre = regression.model(regression.coefficients, abscissa)
+        margin = regression.margin(abscissa)
+        return plain(self._natural(centre - margin)), plain(self._natural(centre + margin))
+
+    def __str__(self) -> str:
+        width = max(map(len, self.estimates))
+        lines = [f"{self._title}, fitted to {self.y.size} points"]
+        lines += [f"  {name:<{width}}  {estimate}" for name, estimate in self.estimates.items()]
+        return "\n".join(lines + [f"  Warning: {warning}" for warning in self.warnings])
+
+    @property
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    @abstractmethod
+    def _estimates(self) -> dict[str, Estimate]: ...
+
+    def _warnings(self) -> Iterator[str]:
+        yield from ()
+
+    def _abscissa(self, x: ArrayLike) -> Array:
+        _checks.finite(x=x)
+        return as_array(x)
+
+    def _natural(self, values: Array) -> Array:
+        return _exp(values) if self.logarithmic else values
+
+    def _coefficient(self, index: int, unit: str, *, sign: int = 1) -> Estimate:
+        low, high = sorted(sign * limit for limit in self._regression.interval(index))
+        value = sign * float(self._regression.coefficients[index])
+        return Estimate(value, low, high, float(self._regression.standard_errors[index]), unit)
+
+    def _antilog(self, index: int, unit: str) -> Estimate:
+        log = self._coefficient(index, unit)
+        value, low, high = _exp(as_array([log.value, log.low, log.high])).tolist()
+        return Estimate(value, low, high, value * log.standard_error, unit)
+
+    def _undetermined(self, name: str, remedy: str) -> Iterator[str]:
+        estimate = self.estimates[name]
+        low, high = sorted([abs(estimate.low), abs(estimate.high)])
+        if estimate.low < 0 < estimate.high:
+            reason = "its interval includes zero"
+        elif high == math.inf:
+            reason = "they set no upper limit" if low else "they set no limit either way"
+        elif low == 0:
+            reason = "they set no lower limit"
+        elif high > WIDEST_SPAN * low:
+            reason = f"its interval spans more than a factor of {WIDEST_SPAN}"
+        else:
+            return
+        yield f"The data cannot determine {name}: {reason}. {remedy}"
+
+    def _warn(self) -> None:
+        for warning in self.warnings:
+            warnings.warn(warning, FitWarning, stacklevel=3)
+
+
+def series(parameters: int, **columns: ArrayLike) -> list[Array]:
+    """Copies of the columns, checked as enough for so many parameters. The first is the x."""
+    _checks.finite(**columns)
+    arrays = {name: np.array(values, dtype=float) for name, values in columns.items()}
+    x_name, x = next(iter(arrays.items()))
+    for name, values in arrays.items():
+        if values.ndim != 1:
+            raise ValueError(f"{name} must be one series of numbers, not of shape {values.shape}")
+        if values.size != x.size:
+            raise ValueError(
+                f"{x_name} and {name} must have the same length, not {x.size} and {values.size}"
+            )
+    if x.size <= parameters:
+        raise ValueError(
+            f"Too few points: {parameters} parameters and their intervals need at least "
+            f"{parameters + 1}, not {x.size}"
+        )
+    if np.unique(x).size < parameters:
+        raise ValueError(f"{x_name} must take at least {parameters} different values")
+    return list(arrays.values())
+
+
+def _exp(values: Array) -> Array:
+    with np.errstate(over="ignore"):
+        return np.exp(values)

@@ -1,0 +1,162 @@
+"""Batch settling tests: from the interface to a zone velocity, and from velocities to a law."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import Array
+from sludgekit.fitting._lines import LineFit
+from sludgekit.fitting._regression import Regression
+from sludgekit.fitting._results import Estimate, series
+from sludgekit.settling import PowerLaw, Vesilind
+
+# A stretch must hold this share of the whole fall, or one misread height would be the steepest.
+_LEAST_FALL = 0.25
+_LEAST_READINGS = 3
+# A stretch is bent if one half of it falls at less than this share of the other's speed.
+_STRAIGHT = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneFit(LineFit):
+    """A line through the straight stretch of a settling curve.
+
+    `x` and `y` are the readings of that stretch; `times` and `heights` are the whole test.
+    """
+
+    times: Array = field(repr=False)
+    heights: Array = field(repr=False)
+
+    @property
+    def velocity(self) -> float:
+        """The zone settling velocity, m/d."""
+        return -self.slope
+
+    @property
+    def _title(self) -> str:
+        return "Zone settling"
+
+    def _estimates(self) -> dict[str, Estimate]:
+        return {"velocity": self._coefficient(1, "m/d", sign=-1)}
+
+    def _warnings(self) -> Iterator[str]:
+        ends = [0, self.x.size // 2, -1]
+        speeds = -np.diff(self.y[ends]) / np.diff(self.x[ends])
+        if speeds.min() < _STRAIGHT * speeds.max():
+            yield "The stretch is not straight, so its velocity may be too low. Read more often."
+        yield from self._undetermined("velocity", "Read the interface more often.")
+
+
+def zone_velocity(
+    times: ArrayLike, heights: ArrayLike, *, between: tuple[float, float] | None = None
+) -> ZoneFit:
+    """The steady speed of the interface, from its heights, m, at times, d, in one cylinder.
+
+    The interface lingers while flocs form, falls steadily, then slows as they pack. The steady
+    part is taken as the steepest run of three or more readings that holds a quarter of the whole
+    fall. To choose it yourself, give its first and last time as `between`.
+
+    >>> minutes = np.array([0, 1, 2, 3, 4, 5, 10, 30])
+    >>> heights = [1.0, 0.99, 0.94, 0.89, 0.84, 0.79, 0.62, 0.45]
+    >>> round(zone_velocity(minutes / 1440, heights).velocity / 24, 2)  # m/h
+    3.0
+    """
+    times, heights = series(2, times=times, heights=heights)
+    _checks.non_negative(times=times, heights=heights)
+    order = np.argsort(times)
+    times, heights = times[order], heights[order]
+    if not np.diff(times).all():
+        raise ValueError("times must all differ: one cylinder has one height at a time")
+    if heights[-1] >= heights[0]:
+        raise ValueError("heights must fall with time: measure the interface up from the floor")
+    if between is None:
+        between = _steepest_stretch(times, heights)
+    chosen = (times >= between[0]) & (times <= between[1])
+    line = Regression.line(*series(2, times=times[chosen], heights=heights[chosen]))
+    fit = ZoneFit(line, times, heights)
+    if fit.velocity <= 0:
+        raise ValueError("heights must fall over the chosen stretch")
+    return fit
+
+
+def _steepest_stretch(times: Array, heights: Array) -> tuple[float, float]:
+    fall = heights[0] - np.minimum.accumulate(heights)
+    first = np.arange(times.size)
+    far_enough = np.searchsorted(fall, fall + _LEAST_FALL * fall[-1] * (1 - 1e-9))
+    last = np.maximum(far_enough, first + _LEAST_READINGS - 1)
+    first, last = first[last < times.size], last[last < times.size]
+    speed = (heights[first] - heights[last]) / (times[last] - times[first])
+    # Rounded readings often tie. The earliest wins, whatever unit the sheet was written in.
+    best = np.argmax(speed >= speed.max() - 1e-9 * abs(speed.max()))
+    return times[first[best]], times[last[best]]
+
+
+@dataclass(frozen=True, eq=False)
+class SettlingFit(LineFit):
+    """A settling law fitted to zone velocities. `law` goes straight into `clarifier`."""
+
+    law: Vesilind | PowerLaw
+
+    logarithmic: ClassVar = True
+
+    @property
+    def x(self) -> Array:
+        return np.exp(super().x) if isinstance(self.law, PowerLaw) else super().x
+
+    @property
+    def _title(self) -> str:
+        return f"{type(self.law).__name__} settling"
+
+    def _abscissa(self, x: ArrayLike) -> Array:
+        if isinstance(self.law, Vesilind):
+            return super()._abscissa(x)
+        _checks.positive(x=x)
+        return np.log(x)
+
+    def _estimates(self) -> dict[str, Estimate]:
+        if isinstance(self.law, Vesilind):
+            return {"v0": self._antilog(0, "m/d"), "n": self._coefficient(1, "m³/g", sign=-1)}
+        return {"coefficient": self._antilog(0, "m/d"), "exponent": self._coefficient(1, "")}
+
+    def _warnings(self) -> Iterator[str]:
+        # The power law's coefficient is the velocity at 1 g/m³: always vague, and harmlessly so.
+        for name in ("v0", "n") if isinstance(self.law, Vesilind) else ("exponent",):
+            yield from self._undetermined(name, "Test more concentrations, over a wider range.")
+        if isinstance(self.law, PowerLaw) and self.law.exponent >= -1:
+            yield "An exponent above −1 leaves no limiting flux. Test thicker sludge."
+
+
+def settling_law(
+    concentration: ArrayLike,
+    velocity: ArrayLike,
+    law: type[Vesilind | PowerLaw] = Vesilind,
+    *,
+    warn: bool = True,
+) -> SettlingFit:
+    """Fit v_s = v₀ exp(−n X) or v_s = k₃ X^k₄ to zone velocities, m/d, at solids X, g/m³.
+
+    Both are straight lines in ln v_s, so their `aicc` can be compared. `warn` is as in `bod_curve`.
+
+    >>> sludge = settling_law([2000, 3000, 4000, 6000], [90, 60, 41, 18]).law
+    >>> round(sludge.v0), round(sludge.n * 1000, 2)
+    (201, 0.4)
+    """
+    if law not in (Vesilind, PowerLaw):
+        raise ValueError(f"law must be settling.Vesilind or settling.PowerLaw, not {law!r}")
+    solids, velocity = series(2, concentration=concentration, velocity=velocity)
+    _checks.positive(concentration=solids, velocity=velocity)
+    line = Regression.line(solids if law is Vesilind else np.log(solids), np.log(velocity))
+    intercept, slope = line.coefficients.tolist()
+    if slope >= 0:
+        raise ValueError("velocity must fall as the concentration rises, or no settling law fits")
+    if intercept > math.log(np.finfo(float).max):
+        raise ValueError("concentration must span a wider range: these values are nearly the same")
+    fit = SettlingFit(line, law(math.exp(intercept), -slope if law is Vesilind else slope))
+    if warn:
+        fit._warn()
+    return fit
