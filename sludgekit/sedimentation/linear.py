@@ -18,6 +18,9 @@ from typing import Any
 
 import numpy as np
 
+# Rounding errors grow as exp(Pe), and a stage this close to plug flow is no mixed tank anyway.
+MAX_PECLET = 10.0
+
 # Terms enough for full precision while both roots are no larger than _RADIUS.
 _RADIUS = 2.0
 _P_POWERS, _Q_POWERS = np.arange(24), np.arange(13)
@@ -68,7 +71,7 @@ def end_ratios(peclet: Any, settling: Any, growth: Any, load: Any, inflow: Any =
 
     With Q the flow that leaves by the top and X the mean solids, the groups are:
 
-    peclet    U L / E, zero for complete mixing; good to ten digits up to 10
+    peclet    U L / E, zero for complete mixing; up to MAX_PECLET
     settling  settling flow / Q, that is v_s(X) / U
     growth    (μ - k_d) V / Q
     load      solids that enter by the bottom, g/d, over Q X

@@ -1,0 +1,209 @@
+"""The solids profile up one stage without backflow, by three models.
+
+All three start from the upward flux of solids, (U - v_s) X - E dX/dz, and treat the substrate as
+mixed, so that the net growth rate is the same at every height (Heydweiller, 1974, IV and V).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.integrate import odeint
+from scipy.optimize import brentq
+
+from sludgekit import _checks
+from sludgekit._arrays import Array
+from sludgekit._checks import InfeasibleError
+from sludgekit._records import Record, quantity
+from sludgekit.sedimentation.geometry import settling_flow
+from sludgekit.sedimentation.linear import MAX_PECLET, end_ratios, shape, unit_response
+from sludgekit.settling import Vesilind
+
+_POINTS = 101
+
+
+@dataclass(frozen=True)
+class Stage(Record):
+    """One stage of a tower, with everything entering by the bottom and leaving by the top.
+
+    `volume` is that of the liquid, `flow` includes the return sludge, and `growth_rate` is
+    μ - k_d. Solids are dry weight.
+    """
+
+    sludge: Vesilind
+    volume: float = quantity("m³")
+    flow: float = quantity("m³/d")
+    inlet_solids: float = quantity("g/m³")
+    peclet: float = quantity()
+    growth_rate: float = quantity("1/d", default=0.0)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.sludge, Vesilind):
+            raise ValueError(f"sludge must be a Vesilind law, not {type(self.sludge).__name__}")
+        _checks.positive(volume=self.volume, flow=self.flow, inlet_solids=self.inlet_solids)
+        _checks.finite(growth_rate=self.growth_rate, peclet=self.peclet)
+        if not 0 <= self.peclet <= MAX_PECLET:
+            raise ValueError(f"peclet must be from 0 to {MAX_PECLET:g}, not {self.peclet:g}")
+        if self.growth >= 1:
+            raise InfeasibleError(
+                f"At a growth_rate of {self.growth_rate:.3g} per day the solids grow faster than "
+                "the flow can carry them out, so the stage has no steady state."
+            )
+
+    @property
+    def growth(self) -> float:
+        """γ = (μ - k_d) V / Q."""
+        return self.growth_rate * self.volume / self.flow
+
+    def settling(self, solids: Any) -> Any:
+        """σ = v_s(X) / U: how fast solids at this concentration sink, over how fast water rises."""
+        return settling_flow(self.sludge, self.volume, solids) / self.flow
+
+
+@dataclass(frozen=True, eq=False)
+class Profile(Record):
+    """Solids against height, from 0 at the bottom of the stage to 1 at the top.
+
+    `lost` is the share of the solids that enter or grow which fails to leave: zero in a model
+    that conserves mass.
+    """
+
+    height: Array = field(repr=False)
+    solids: Array = field(repr=False)
+    lost: float = field(repr=False)
+    mean: float = quantity("g/m³")
+
+    _derived: ClassVar = {"bottom": "g/m³", "top": "g/m³", "delta": "", "epsilon": ""}
+
+    @property
+    def bottom(self) -> float:
+        return float(self.solids[0])
+
+    @property
+    def top(self) -> float:
+        return float(self.solids[-1])
+
+    @property
+    def delta(self) -> float:
+        """δ = top / mean."""
+        return self.top / self.mean
+
+    @property
+    def epsilon(self) -> float:
+        """ε = mean / bottom."""
+        return self.mean / self.bottom
+
+
+def linearised(stage: Stage) -> Profile:
+    """Chapter IV's profile: all solids settle at the velocity of the mean concentration.
+
+    The mean is the one that closes the stage's solids balance (equation IV-22).
+
+    >>> stage = Stage(Vesilind(154, 0.379e-3), volume=3, flow=80, inlet_solids=1800, peclet=1)
+    >>> profile = linearised(stage)
+    >>> print(f"{profile.mean:.0f} g/m³, δ = {profile.delta:.2f}, ε = {profile.epsilon:.2f}")
+    2750 g/m³, δ = 0.65, ε = 0.74
+    """
+    peclet, growth = stage.peclet, stage.growth
+
+    def surplus(mean: float) -> float:
+        load = stage.inlet_solids / mean
+        return end_ratios(peclet, stage.settling(mean), growth, load)[0] - growth - load
+
+    mean = _steady(stage, surplus)
+    settling = stage.settling(mean)
+    bottom = mean / end_ratios(peclet, settling, growth, stage.inlet_solids / mean)[1]
+    slope = peclet * ((1 - settling) * bottom - stage.inlet_solids)
+    height = np.linspace(0, 1, _POINTS)
+    solids = shape(height, peclet * (1 - settling), peclet * growth, bottom, slope)
+    return _profile(stage, solids, mean)
+
+
+def uniform_growth(stage: Stage) -> Profile:
+    """Chapter V's profile: solids grow at one rate, g/m³/d, at every height (equations V-2 to 11).
+
+    Both ends have a solids balance, with v_s(X) replaced by its tangent at the mean, and the mean
+    is that of the profile itself. This approximates equation IV-4, and loses mass as that does.
+    """
+    peclet, growth, inlet = stage.peclet, stage.growth, stage.inlet_solids
+
+    def solve(mean: float, height: Array) -> Array:
+        settling = stage.settling(mean)
+        fall = settling * stage.sludge.n  # -dσ/dX
+        p, source = peclet * (1 - settling), peclet * growth * mean
+        _, once, twice = unit_response(p, 0.0)
+        # The entrance balance makes the slope a quadratic in the bottom concentration, and so
+        # also the mean. Its roots have opposite signs.
+        rise = 1 - settling - fall * mean
+        a, b = peclet * once * fall, 1 + peclet * once * rise
+        c = mean + source * twice + peclet * once * inlet
+        bottom = 2 * c / (b + np.sqrt(b * b + 4 * a * c))
+        slope = peclet * ((rise + fall * bottom) * bottom - inlet)
+        return shape(height, p, 0.0 * p, bottom, slope, source)
+
+    def surplus(mean: float) -> float:
+        # The exit balance, with the slope there taken from the first integral (equation V-5).
+        bottom, top = solve(mean, np.array([0.0, 1.0]))
+        leak = stage.settling(mean) * stage.sludge.n * (bottom - top) * (bottom + top - mean)
+        return top + leak - growth * mean - inlet
+
+    mean = _steady(stage, surplus)
+    return _profile(stage, solve(mean, np.linspace(0, 1, _POINTS)), mean)
+
+
+def nonlinear(stage: Stage, *, conservative: bool = True) -> Profile:
+    """The full boundary-value problem, with v_s(X) at the local concentration.
+
+        d/dz [(U - v_s(X)) X - E dX/dz] = (μ - k_d) X
+
+    The flux in brackets is U X_in at the bottom and U X at the top. `conservative=False` solves
+    equation IV-4 as printed, which leaves v_s outside the derivative and so loses solids.
+
+    >>> stage = Stage(Vesilind(154, 0.379e-3), volume=3, flow=80, inlet_solids=1800, peclet=1)
+    >>> profile = nonlinear(stage)
+    >>> print(f"{profile.mean:.0f} g/m³, δ = {profile.delta:.2f}, ε = {profile.epsilon:.2f}")
+    2837 g/m³, δ = 0.63, ε = 0.79
+    """
+    peclet, growth, inlet = stage.peclet, stage.growth, stage.inlet_solids
+    free_settling, hindrance = stage.settling(0.0), stage.sludge.n * inlet
+
+    def slopes(state: Array, _: float) -> list[float]:
+        solids, flux, _ = state  # over the inlet's; the third is the integral of the solids
+        settling = free_settling * np.exp(-hindrance * max(solids, 0.0))
+        slope = peclet * ((1 - settling) * solids - flux)
+        leak = 0.0 if conservative else hindrance * settling * solids * slope
+        return [slope, growth * solids + leak, -solids]
+
+    # Shoot downwards: the mode that grows as exp(Pe z) dies away in that direction.
+    def descend(top: float, points: int) -> Array:
+        start = [top / inlet, top / inlet, 0.0]
+        heights = np.linspace(1, 0, points)
+        return inlet * odeint(slopes, start, heights, rtol=1e-11, atol=1e-13, mxstep=20_000)[::-1]
+
+    top = _steady(stage, lambda top: descend(top, 2)[0, 1] - inlet)
+    states = descend(top, _POINTS)
+    return _profile(stage, states[:, 0], states[0, 2])
+
+
+def _steady(stage: Stage, surplus: Callable[[float], float]) -> float:
+    """The concentration at which `surplus`, outflow less supply, rises through zero."""
+    near = stage.inlet_solids / (1 - stage.growth)  # the answer for complete mixing
+    too_thick = surplus(near) > 0
+    for _ in range(100):
+        far = near / 1.5 if too_thick else near * 1.5
+        if (surplus(far) > 0) != too_thick:
+            return float(brentq(surplus, near, far, xtol=1e-13 * near, rtol=1e-11))
+        near = far
+    raise InfeasibleError("This model finds no steady profile for the stage. Lower peclet.")
+
+
+def _profile(stage: Stage, solids: Array, mean: float) -> Profile:
+    if not (solids > 1e-6 * stage.inlet_solids).all():
+        raise InfeasibleError(
+            "By this model part of the stage has no solids left: it is too far from mixed. "
+            "Lower peclet, or use the conservative nonlinear model."
+        )
+    supply = stage.inlet_solids + stage.growth * mean
+    height = np.linspace(0, 1, _POINTS)
+    return Profile(height, solids, mean=float(mean), lost=float(1 - solids[-1] / supply))
