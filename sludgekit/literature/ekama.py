@@ -1,0 +1,110 @@
+"""Ekama (2016), *Optimizing Activated Sludge Systems*: its wastewaters and its worked numbers.
+
+The slides give equations without constants. The wastewaters are those of Ekama's notes to the
+slides, course problems of 2018 and Water Research 43 (2009) 2101.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+from sludgekit import sizing
+from sludgekit.literature import ledger
+from sludgekit.settling import Vesilind
+from sludgekit.units import KG, MEGALITRE
+
+__all__ = [
+    "PLANT",
+    "RAW",
+    "RAW_FLOW",
+    "SETTLED",
+    "SETTLED_FLOW",
+    "computed",
+    "slide_22",
+    "solved_problems",
+]
+
+RAW = sizing.Wastewater(750, unbiodegradable_soluble=0.07, unbiodegradable_particulate=0.15, iss=48)
+RAW_FLOW = 15 * MEGALITRE
+SETTLED = sizing.Wastewater(
+    450, unbiodegradable_soluble=0.118, unbiodegradable_particulate=0.04, iss=9.5
+)
+SETTLED_FLOW = 14.925 * MEGALITRE
+
+# Arguments of `sizing.capacity` for slide 22, which prints only the volume and the area.
+PLANT: dict[str, Any] = {
+    "water": RAW,  # assumed
+    "volume": 11_400,
+    "area": 2_400,
+    "srt": 20,  # assumed
+    "temperature": 14,  # assumed
+    "peak_factor": 2.25,  # fitted to the chart
+}
+
+_CHART_DSVI = (50, 100, 150, 200, 250)
+
+
+def _solved_problems() -> dict[tuple[str, str], float]:
+    water = sizing.Wastewater(475, 45 / 475, 10 / 475, iss=15)
+    removal = sizing.PhosphorusRemoval(165 / 420, uptake=0.832, phosphorus_content=0.20)
+    without, with_removal = (
+        sizing.sludge_mass(water, 24.875 * MEGALITRE, srt=15, temperature=16, phosphorus=phosphorus)
+        for phosphorus in (None, removal)
+    )
+    grams = {
+        ("ekama-slide-4", "N removal: VSS (kg)"): without.vss,
+        ("ekama-slide-4", "N removal: TSS (kg)"): without.tss,
+        ("ekama-slide-4", "N removal: oxygen for COD (kg/d)"): without.oxygen_demand,
+        ("ekama-slide-15", "N and P removal: VSS (kg)"): with_removal.vss,
+        ("ekama-slide-15", "N and P removal: TSS (kg)"): with_removal.tss,
+    }
+    return {key: float(value) / KG for key, value in grams.items()}
+
+
+def _chart() -> dict[tuple[str, str], float]:
+    values = {}
+    for dsvi in _CHART_DSVI:
+        rated = sizing.capacity(sludge=Vesilind.from_dsvi(dsvi), **PLANT)
+        flow, concentration = _chart_quantities(dsvi)
+        values["ekama-slide-22", flow] = float(rated.flow) / MEGALITRE
+        values["ekama-slide-22", concentration] = float(rated.concentration) / KG
+    return values
+
+
+def _chart_quantities(dsvi: int) -> tuple[str, str]:
+    return f"DSVI {dsvi}: capacity (ML/d)", f"DSVI {dsvi}: concentration (kg/m3)"
+
+
+def solved_problems() -> pd.DataFrame:
+    """Ekama's answers to two course problems of 2018, beside ours.
+
+    24.875 ML/d at 15 d and 16 °C. The COD is 475 g/m³, of which 45 is unbiodegradable and soluble,
+    10 unbiodegradable and particulate, and 165 readily biodegradable; the ISS is 15 g/m³. With
+    phosphorus removal, the accumulators get 83.2% of the 165 and hold 0.20 g P/g VSS.
+    """
+    rows = {
+        quantity: {"Ekama": ledger.printed(item)[quantity], "computed": value}
+        for (item, quantity), value in _solved_problems().items()
+    }
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table["difference (%)"] = 100 * (table["computed"] / table["Ekama"] - 1)
+    return table
+
+
+def slide_22() -> pd.DataFrame:
+    """Capacity and concentration against DSVI. The chart's values are model-read, not printed."""
+    chart, ours = ledger.printed("ekama-slide-22"), _chart()
+    rows = {}
+    for dsvi in _CHART_DSVI:
+        flow, concentration = _chart_quantities(dsvi)
+        rows[dsvi] = {
+            "chart Q (ML/d)": chart[flow],
+            "computed Q (ML/d)": ours["ekama-slide-22", flow],
+            "chart X (kg/m³)": chart[concentration],
+            "computed X (kg/m³)": ours["ekama-slide-22", concentration],
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("DSVI (mL/g)")
+
+
+def computed() -> dict[tuple[str, str], float]:
+    return _solved_problems() | _chart()

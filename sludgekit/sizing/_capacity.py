@@ -1,0 +1,101 @@
+"""The largest flow that an existing reactor, clarifier and aeration system can treat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import lambertw
+
+from sludgekit import _checks
+from sludgekit._arrays import Floats, as_array, plain
+from sludgekit._records import Record, quantity
+from sludgekit.settling import Vesilind
+from sludgekit.sizing._hydraulics import FLUX_RATING, check_retention, clarifier_area
+from sludgekit.sizing._mass import (
+    HETEROTROPHS,
+    Organisms,
+    PhosphorusRemoval,
+    Wastewater,
+    check_range,
+    sludge_mass,
+)
+from sludgekit.units import KG, MEGALITRE
+
+
+@dataclass(frozen=True)
+class Aeration(Record):
+    """The oxygen that the aerators can dissolve in the mixed liquor (not their clean-water rating).
+
+    The sludge model counts oxygen for COD alone. `nitrogen_demand` adds that of nitrification, less
+    what denitrification gives back. `peak_factor` is the day's highest oxygen demand over its mean.
+    """
+
+    supply: Floats = quantity("g O₂/d", also=("kg/d", KG))
+    nitrogen_demand: Floats = quantity("g O₂/m³ of feed", default=0.0)
+    peak_factor: Floats = quantity(default=1.0)
+
+    def __post_init__(self) -> None:
+        _checks.positive(supply=self.supply)
+        _checks.non_negative(nitrogen_demand=self.nitrogen_demand)
+        check_range(1, np.inf, peak_factor=self.peak_factor)
+
+
+@dataclass(frozen=True)
+class Capacity(Record):
+    """The largest average dry-weather `flow`, and the reactor's `concentration` at that flow.
+
+    `limit` says which binds, "settling" or "aeration". The last two fields are the flows that each
+    would allow alone; `aeration_limit` is infinite where no aeration was given.
+    """
+
+    flow: Floats = quantity("m³/d", also=("ML/d", MEGALITRE))
+    concentration: Floats = quantity("g TSS/m³", also=("kg/m³", KG))
+    limit: str | NDArray[np.str_] = quantity()
+    settling_limit: Floats = quantity("m³/d")
+    aeration_limit: Floats = quantity("m³/d")
+
+
+def capacity(
+    water: Wastewater,
+    sludge: Vesilind,
+    volume: ArrayLike,
+    area: ArrayLike,
+    srt: ArrayLike,
+    temperature: ArrayLike,
+    peak_factor: ArrayLike,
+    *,
+    flux_rating: ArrayLike = FLUX_RATING,
+    aeration: Aeration | None = None,
+    phosphorus: PhosphorusRemoval | None = None,
+    heterotrophs: Organisms = HETEROTROPHS,
+) -> Capacity:
+    """Rate a plant of total reactor `volume` (m³) and clarifier `area` (m²).
+
+    The reactor holds X = m Q / V, where m is the sludge (g TSS) kept by 1 m³/d, and the clarifier
+    passes Q = B exp(−n X). They meet at X = W(n m B / V) / n, with W Lambert's function.
+    Ekama (2016), slides 18 to 21 and 24.
+
+    >>> water = Wastewater(750, 0.07, 0.15, iss=48)
+    >>> rated = capacity(water, Vesilind.from_dsvi(100), 11_400, 2_400, 20, 14, peak_factor=2.25)
+    >>> round(rated.flow, -2), round(rated.concentration, -1), rated.limit
+    (16700.0, 6640.0, 'settling')
+    """
+    _checks.positive(volume=volume, area=area)
+    per_flow = sludge_mass(
+        water, 1, srt, temperature, phosphorus=phosphorus, heterotrophs=heterotrophs
+    )
+    concentration_per_flow = per_flow.tss / as_array(volume)
+    flow_at_no_solids = as_array(area) / clarifier_area(sludge, 0, 1, peak_factor, flux_rating)
+    slope = sludge.n * concentration_per_flow
+    settling_limit = lambertw(slope * flow_at_no_solids).real / slope
+
+    aeration_limit: Floats = np.inf
+    if aeration is not None:
+        mean_demand = np.add(per_flow.oxygen_demand, aeration.nitrogen_demand)
+        aeration_limit = aeration.supply / (mean_demand * aeration.peak_factor)
+
+    flow = np.minimum(settling_limit, aeration_limit)
+    check_retention(volume, flow, srt)
+    limit = np.where(aeration_limit < settling_limit, "aeration", "settling")
+    answers = flow, flow * concentration_per_flow, limit, settling_limit, aeration_limit
+    return Capacity(*map(plain, np.broadcast_arrays(*answers)))

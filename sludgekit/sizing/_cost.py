@@ -1,0 +1,214 @@
+"""The concentration at which a reactor and its clarifier together cost least."""
+
+import math
+import warnings
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import lambertw
+
+from sludgekit import _checks
+from sludgekit._arrays import Floats, as_array, plain
+from sludgekit._records import Record, quantity, significant
+from sludgekit.settling import Vesilind
+from sludgekit.sizing._hydraulics import FLUX_RATING, check_retention, clarifier_area
+from sludgekit.sizing._mass import (
+    HETEROTROPHS,
+    Organisms,
+    PhosphorusRemoval,
+    SludgeMass,
+    Wastewater,
+    sludge_mass,
+)
+from sludgekit.units import KG, MEGALITRE
+
+
+class CostRangeWarning(UserWarning):
+    """A reactor or clarifier is larger or smaller than any that its cost law describes."""
+
+
+@dataclass(frozen=True)
+class CostLaw(Record):
+    """One unit of a known `size` has a known `cost`; others scale as size to the `exponent`.
+
+    Sizes are m³ for a reactor and m² for a clarifier. The law holds from `smallest` to `largest`.
+    Any currency will do, if both laws use it.
+
+    >>> law = CostLaw(cost=2.0, size=500, exponent=0.6)
+    >>> round(law.price(1000), 2), law.price(1000, units=2)
+    (3.03, 4.0)
+    """
+
+    cost: float = quantity()
+    size: float = quantity("m³ or m²")
+    exponent: float = quantity()
+    smallest: float = quantity("m³ or m²", default=0.0)
+    largest: float = quantity("m³ or m²", default=math.inf)
+
+    def __post_init__(self) -> None:
+        _checks.positive(cost=self.cost, size=self.size, exponent=self.exponent)
+        _checks.non_negative(smallest=self.smallest)
+        if not self.largest > self.smallest:
+            raise ValueError(
+                f"largest must be above smallest ({self.smallest:g}), not {self.largest:g}"
+            )
+
+    def price(self, total_size: ArrayLike, units: int = 1) -> Floats:
+        """Cost of `total_size`, built as so many equal `units`."""
+        _checks.positive(total_size=total_size)
+        _checks.count(units=units)
+        return plain(
+            units * self.cost * (as_array(total_size) / units / self.size) ** self.exponent
+        )
+
+
+# Ekama's laws, in no stated currency or year: 770 V^0.761 for V of 1 to 16 ML, and 30 D^1.22 for
+# a diameter D of 15 to 40 m.
+REACTOR_COST = CostLaw(770, MEGALITRE, 0.761, smallest=MEGALITRE, largest=16 * MEGALITRE)
+CLARIFIER_COST = CostLaw(
+    30, math.pi / 4, 1.22 / 2, smallest=math.pi / 4 * 15**2, largest=math.pi / 4 * 40**2
+)
+
+
+@dataclass(frozen=True)
+class Design(Record):
+    """Reactors and clarifiers sized for one concentration, as `least_cost` returns them.
+
+    `volume`, `area` and the costs are totals over the units; `diameter` is that of one clarifier.
+    """
+
+    concentration: Floats = quantity("g TSS/m³", also=("kg/m³", KG))
+    reactors: int = quantity()
+    clarifiers: int = quantity()
+    mass: SludgeMass = field(repr=False, kw_only=True)
+    sludge: Vesilind = field(repr=False, kw_only=True)
+    flow: Floats = field(repr=False, kw_only=True)
+    srt: Floats = field(repr=False, kw_only=True)
+    peak_factor: Floats = field(repr=False, kw_only=True)
+    flux_rating: Floats = field(repr=False, kw_only=True)
+    reactor_law: CostLaw = field(repr=False, kw_only=True)
+    clarifier_law: CostLaw = field(repr=False, kw_only=True)
+
+    _derived: ClassVar = {
+        "volume": "m³",
+        "area": "m²",
+        "diameter": "m",
+        "reactor_cost": "",
+        "clarifier_cost": "",
+        "total_cost": "",
+        "cautions": "",
+    }
+
+    def __post_init__(self) -> None:
+        _checks.positive(concentration=self.concentration)
+        check_retention(self.volume, self.flow, self.srt)
+
+    def at(self, concentration: ArrayLike) -> "Design":
+        """The same plant sized for another concentration (g TSS/m³), or for an array of them."""
+        return replace(self, concentration=plain(concentration))
+
+    @property
+    def volume(self) -> Floats:
+        return self.mass.tss / self.concentration
+
+    @property
+    def area(self) -> Floats:
+        return clarifier_area(
+            self.sludge, self.concentration, self.flow, self.peak_factor, self.flux_rating
+        )
+
+    @property
+    def diameter(self) -> Floats:
+        return (4 / math.pi * self.area / self.clarifiers) ** 0.5
+
+    @property
+    def reactor_cost(self) -> Floats:
+        return self.reactor_law.price(self.volume, self.reactors)
+
+    @property
+    def clarifier_cost(self) -> Floats:
+        return self.clarifier_law.price(self.area, self.clarifiers)
+
+    @property
+    def total_cost(self) -> Floats:
+        return self.reactor_cost + self.clarifier_cost
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """A sentence for each kind of unit whose size lies outside the range of its cost law."""
+        return (
+            *_outside(self.reactor_law, self.volume / self.reactors, "reactor", "m³"),
+            *_outside(self.clarifier_law, self.area / self.clarifiers, "clarifier", "m²"),
+        )
+
+
+def least_cost(
+    water: Wastewater,
+    sludge: Vesilind,
+    flow: ArrayLike,
+    srt: ArrayLike,
+    temperature: ArrayLike,
+    peak_factor: ArrayLike,
+    *,
+    flux_rating: ArrayLike = FLUX_RATING,
+    reactors: int = 1,
+    clarifiers: int = 1,
+    reactor_law: CostLaw = REACTOR_COST,
+    clarifier_law: CostLaw = CLARIFIER_COST,
+    phosphorus: PhosphorusRemoval | None = None,
+    heterotrophs: Organisms = HETEROTROPHS,
+) -> Design:
+    """The cheapest design for an average `flow` (m³/d). Ekama (2016), slides 5 to 8.
+
+    With cost exponents p and q, the total is a X^−p + b exp(q n X). It is convex, and least at
+    X = W(k (p a / (q n b))^(1/(1+p))) / k, where k = q n / (1 + p) and W is Lambert's function.
+    A unit outside the range of its cost law gives a `CostRangeWarning`.
+
+    >>> water = Wastewater(750, 0.07, 0.15, iss=48)
+    >>> best = least_cost(water, Vesilind.from_dsvi(120), 15_000, 20, 14, 2.25, clarifiers=2)
+    >>> round(best.concentration, -1), round(best.diameter)
+    (4790.0, 31)
+    """
+    _checks.count(reactors=reactors, clarifiers=clarifiers)
+    mass = sludge_mass(
+        water, flow, srt, temperature, phosphorus=phosphorus, heterotrophs=heterotrophs
+    )
+    a = reactor_law.price(mass.tss, reactors)  # at X = 1 g/m³
+    b = clarifier_law.price(clarifier_area(sludge, 0, flow, peak_factor, flux_rating), clarifiers)
+    p, qn = reactor_law.exponent, clarifier_law.exponent * sludge.n
+    k = qn / (1 + p)
+    concentration = lambertw(k * (p * a / (qn * b)) ** (1 / (1 + p))).real / k
+
+    design = Design(
+        concentration=plain(concentration),
+        reactors=reactors,
+        clarifiers=clarifiers,
+        mass=mass,
+        sludge=sludge,
+        flow=plain(flow),
+        srt=plain(srt),
+        peak_factor=plain(peak_factor),
+        flux_rating=plain(flux_rating),
+        reactor_law=reactor_law,
+        clarifier_law=clarifier_law,
+    )
+    for caution in design.cautions:
+        warnings.warn(caution, CostRangeWarning, stacklevel=2)
+    return design
+
+
+def _outside(law: CostLaw, size: Floats, name: str, unit: str) -> list[str]:
+    def sentence(size: float, side: str, limit: float) -> str:
+        return (
+            f"a {name} of {significant(size, 3)} {unit} is {side} the range of its cost law, "
+            f"which ends at {significant(limit, 3)} {unit}"
+        )
+
+    cautions = []
+    if np.min(size) < law.smallest:
+        cautions.append(sentence(np.min(size), "below", law.smallest))
+    if np.max(size) > law.largest:
+        cautions.append(sentence(np.max(size), "above", law.largest) + f": use more {name}s")
+    return cautions

@@ -1,0 +1,47 @@
+"""What the water asks of the two basins, whether they are being designed or rated."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import Floats, as_array, plain
+from sludgekit.settling import Vesilind
+from sludgekit.sizing._mass import check_range
+
+FLUX_RATING = 0.8
+
+
+def clarifier_area(
+    sludge: Vesilind,
+    concentration: ArrayLike,
+    flow: ArrayLike,
+    peak_factor: ArrayLike,
+    flux_rating: ArrayLike = FLUX_RATING,
+) -> Floats:
+    """Area (m²) at which the peak flow rises no faster than the feed (g TSS/m³) settles.
+
+    A = f_q Q / (F v₀ exp(−n X)), with Q the average dry-weather flow (m³/d), f_q the peak
+    wet-weather flow over Q, and F the share of the ideal capacity that a real clarifier reaches.
+    It presumes enough return flow: see `clarifier.least_return_flow`. Ekama (2016), slide 6.
+
+    >>> round(clarifier_area(Vesilind.from_dsvi(100), 4000, flow=15_000, peak_factor=2.25))
+    869
+    """
+    if not isinstance(sludge, Vesilind):
+        raise ValueError(f"sludge must be a settling.Vesilind, not a {type(sludge).__name__}")
+    _checks.positive(flow=flow, flux_rating=flux_rating)
+    _checks.fraction(flux_rating=flux_rating)
+    check_range(1, np.inf, peak_factor=peak_factor)
+    overflow_rate = as_array(flux_rating) * sludge.velocity(concentration)
+    return plain(as_array(peak_factor) * as_array(flow) / overflow_rate)
+
+
+def check_retention(volume: ArrayLike, flow: ArrayLike, srt: ArrayLike) -> None:
+    """A clarifier can keep sludge longer than water, but nothing can keep it for less time."""
+    hrt, srt = np.broadcast_arrays(as_array(volume) / as_array(flow), as_array(srt))
+    too_long = hrt > srt
+    if too_long.any():
+        raise _checks.InfeasibleError(
+            f"the water would stay {hrt[too_long][0]:.3g} d in the reactor, longer than the "
+            f"sludge age of {srt[too_long][0]:.3g} d: the volume is too large for the flow"
+        )

@@ -1,0 +1,190 @@
+"""The mass of sludge that a load of COD keeps in the reactor at steady state."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import Array, Floats, as_array, plain
+from sludgekit._records import Record, quantity
+from sludgekit.units import KG
+
+COD_PER_VSS = 1.48
+CELL_PHOSPHORUS = 0.025  # g P/g VSS in any cell, apart from polyphosphate
+ISS_PER_STORED_PHOSPHORUS = 3.286  # polyphosphate with its Mg, K and Ca
+MOST_PHOSPHORUS = 0.38  # g P/g VSS in an accumulator that is full
+WARMEST = 45.0  # °C
+
+
+def check_range(low: float, high: float, **arguments: ArrayLike) -> None:
+    wanted = f"from {low:g} to {high:g}" if high < np.inf else f"{low:g} or more"
+    _checks._require(wanted, lambda value: (value >= low) & (value <= high), arguments)
+
+
+@dataclass(frozen=True)
+class Wastewater(Record):
+    """What reaches the reactor, after any primary settling.
+
+    Both unbiodegradable parts are fractions of the total COD (Ekama's f_S'us and f_S'up).
+    `iss` is the inorganic suspended solids.
+    """
+
+    cod: Floats = quantity("g COD/m³")
+    unbiodegradable_soluble: Floats = quantity("of the COD")
+    unbiodegradable_particulate: Floats = quantity("of the COD")
+    iss: Floats = quantity("g ISS/m³", default=0.0)
+
+    def __post_init__(self) -> None:
+        _checks.positive(cod=self.cod)
+        _checks.non_negative(iss=self.iss)
+        _checks.fraction(
+            unbiodegradable_soluble=self.unbiodegradable_soluble,
+            unbiodegradable_particulate=self.unbiodegradable_particulate,
+        )
+        total = np.max(np.add(self.unbiodegradable_soluble, self.unbiodegradable_particulate))
+        if total >= 1:
+            raise ValueError(
+                "unbiodegradable_soluble and unbiodegradable_particulate are fractions of the "
+                f"same COD, and must add up to less than 1, not {total:g}"
+            )
+
+    @property
+    def biodegradable_cod(self) -> Floats:
+        """g COD/m³."""
+        lost = np.add(self.unbiodegradable_soluble, self.unbiodegradable_particulate)
+        return plain((1 - lost) * self.cod)
+
+
+@dataclass(frozen=True)
+class Organisms(Record):
+    """A population that uses all the COD it is given, and decays to an inert residue.
+
+    `decay` is the rate at 20 °C; at T it is `decay * temperature_coefficient ** (T - 20)`.
+    """
+
+    growth_yield: float = quantity("g VSS/g COD")
+    decay: float = quantity("1/d at 20 °C")
+    residue: float = quantity("of what decays")
+    temperature_coefficient: float = quantity(default=1.029)
+    iss_content: float = quantity("g ISS/g VSS", default=0.15)
+
+    def __post_init__(self) -> None:
+        _checks.positive(
+            growth_yield=self.growth_yield, temperature_coefficient=self.temperature_coefficient
+        )
+        _checks.non_negative(decay=self.decay, iss_content=self.iss_content)
+        _checks.fraction(residue=self.residue)
+        if self.growth_yield * COD_PER_VSS >= 1:
+            raise ValueError(
+                f"growth_yield must be below {1 / COD_PER_VSS:.3f} g VSS/g COD, or the cells "
+                f"would hold all the COD that they ate, not {self.growth_yield:g}"
+            )
+
+
+HETEROTROPHS = Organisms(growth_yield=0.45, decay=0.24, residue=0.20)
+ACCUMULATORS = Organisms(growth_yield=0.45, decay=0.04, residue=0.25)
+
+
+@dataclass(frozen=True)
+class PhosphorusRemoval(Record):
+    """An anaerobic zone, which hands part of the COD to phosphorus-accumulating organisms.
+
+    `readily_biodegradable` is a fraction of the *biodegradable* COD (f_Sb's), and `uptake` is the
+    part of it that the accumulators get. Their `phosphorus_content` (f_XBGP) is 0.38 when they
+    are full, and less when the wastewater is short of phosphorus.
+    """
+
+    readily_biodegradable: Floats = quantity("of the biodegradable COD")
+    uptake: Floats = quantity("of the readily biodegradable COD")
+    phosphorus_content: Floats = quantity("g P/g VSS", default=MOST_PHOSPHORUS)
+    accumulators: Organisms = ACCUMULATORS
+
+    def __post_init__(self) -> None:
+        _checks.fraction(readily_biodegradable=self.readily_biodegradable, uptake=self.uptake)
+        check_range(CELL_PHOSPHORUS, MOST_PHOSPHORUS, phosphorus_content=self.phosphorus_content)
+
+
+@dataclass(frozen=True)
+class SludgeMass(Record):
+    """The sludge in the reactor, and what it costs each day in wastage and oxygen.
+
+    `active` is the living ordinary heterotrophs, `endogenous` the residue of both populations,
+    and `inert` the feed's unbiodegradable particles. `oxygen_demand` is for COD alone.
+    """
+
+    active: Floats = quantity("g VSS", also=("kg", KG))
+    accumulators: Floats = quantity("g VSS", also=("kg", KG))
+    endogenous: Floats = quantity("g VSS", also=("kg", KG))
+    inert: Floats = quantity("g VSS", also=("kg", KG))
+    vss: Floats = quantity("g VSS", also=("kg", KG))
+    inorganic: Floats = quantity("g ISS", also=("kg", KG))
+    tss: Floats = quantity("g TSS", also=("kg", KG))
+    waste_sludge: Floats = quantity("g TSS/d", also=("kg/d", KG))
+    oxygen_demand: Floats = quantity("g O₂/d", also=("kg/d", KG))
+
+    _derived: ClassVar = {"volatile_fraction": "g VSS/g TSS"}
+
+    @property
+    def volatile_fraction(self) -> Floats:
+        """VSS/TSS (Ekama's f_i)."""
+        return self.vss / self.tss
+
+
+def sludge_mass(
+    water: Wastewater,
+    flow: ArrayLike,
+    srt: ArrayLike,
+    temperature: ArrayLike,
+    *,
+    phosphorus: PhosphorusRemoval | None = None,
+    heterotrophs: Organisms = HETEROTROPHS,
+) -> SludgeMass:
+    """Sludge held at an average `flow` (m³/d), sludge age `srt` (d) and `temperature` (°C).
+
+    A population fed F g COD/d keeps M = Y F θc / (1 + k_d θc) g VSS alive, beside f k_d θc M of
+    residue. Whatever enters as inert or inorganic solids stays for θc days. All biodegradable COD
+    is taken as used, which needs a sludge age of about 3 d or more. Ekama (2016), slides 4 and 14.
+
+    >>> water = Wastewater(750, 0.07, 0.15, iss=48)
+    >>> mass = sludge_mass(water, flow=15_000, srt=20, temperature=14)
+    >>> round(mass.tss / KG), round(mass.volatile_fraction, 2)
+    (67875, 0.75)
+    """
+    _checks.positive(flow=flow, srt=srt)
+    check_range(0, WARMEST, temperature=temperature)
+    flow, srt, temperature = as_array(flow), as_array(srt), as_array(temperature)
+    phosphorus = phosphorus or PhosphorusRemoval(readily_biodegradable=0, uptake=0)
+
+    food = flow * water.biodegradable_cod
+    share = np.multiply(phosphorus.readily_biodegradable, phosphorus.uptake)
+    active, residue, oxygen = _grow(heterotrophs, (1 - share) * food, srt, temperature)
+    accumulators, their_residue, their_oxygen = _grow(
+        phosphorus.accumulators, share * food, srt, temperature
+    )
+    endogenous = residue + their_residue
+    inert = flow * water.cod * water.unbiodegradable_particulate * srt / COD_PER_VSS
+    vss = active + accumulators + endogenous + inert
+
+    stored_phosphorus = accumulators * np.subtract(phosphorus.phosphorus_content, CELL_PHOSPHORUS)
+    inorganic = (
+        flow * water.iss * srt
+        + heterotrophs.iss_content * active
+        + phosphorus.accumulators.iss_content * accumulators
+        + ISS_PER_STORED_PHOSPHORUS * stored_phosphorus
+    )
+    tss = vss + inorganic
+    parts = active, accumulators, endogenous, inert, vss, inorganic, tss
+    return SludgeMass(*map(plain, np.broadcast_arrays(*parts, tss / srt, oxygen + their_oxygen)))
+
+
+def _grow(
+    organisms: Organisms, food: Array, srt: Array, temperature: Array
+) -> tuple[Array, Array, Array]:
+    """Living mass and residue (g VSS), and oxygen used (g/d), on `food` g COD/d."""
+    decay = organisms.decay * organisms.temperature_coefficient ** (temperature - 20)
+    living = organisms.growth_yield * food * srt / (1 + decay * srt)
+    for_growth = (1 - COD_PER_VSS * organisms.growth_yield) * food
+    for_decay = COD_PER_VSS * (1 - organisms.residue) * decay * living
+    return living, organisms.residue * decay * srt * living, for_growth + for_decay
