@@ -1,0 +1,64 @@
+"""Growth in a closed, mixed flask: nothing flows in and nothing flows out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import solve_ivp
+
+from sludgekit import _checks
+from sludgekit._arrays import Array, as_array
+from sludgekit._records import Record, quantity
+from sludgekit.kinetics import GrowthLaw
+
+__all__ = ["Culture", "grow"]
+
+
+@dataclass(frozen=True)
+class Culture(Record):
+    """A flask at each of the times asked for. `decayed` is all the biomass lost so far."""
+
+    times: Array = quantity("d")
+    substrate: Array = quantity("g/m³")
+    biomass: Array = quantity("g/m³")
+    decayed: Array = quantity("g/m³")
+
+
+def grow(growth: GrowthLaw, substrate: float, biomass: float, times: ArrayLike) -> Culture:
+    """Follow a flask from its substrate and biomass at time zero, in g/m³, through times in days.
+
+        dX/dt = (μ − k_d) X        dS/dt = −μ X / Y
+
+    The cells answer their surroundings at once, so there is no lag phase. Decayed cells do not
+    return as substrate. The basis is that of the growth law's constants.
+
+    >>> from sludgekit.kinetics import Monod
+    >>> flask = grow(Monod(4, 25, growth_yield=0.5), substrate=250, biomass=5, times=[0, 0.5, 5])
+    >>> flask.biomass.round(1).tolist()
+    [5.0, 30.4, 130.0]
+    """
+    _checks.non_negative(substrate=substrate, biomass=biomass)
+
+    def change(_: float, state: Array) -> list[float]:
+        # ln(X/X₀) is integrated, so that a dying culture never goes negative.
+        cells = biomass * np.exp(state[1])
+        rate = growth.unchecked_rate(max(state[0], 0.0), cells) if biomass else 0.0
+        return [-rate * cells / growth.growth_yield, rate - growth.decay, growth.decay * cells]
+
+    left, log_growth, decayed = integrate(change, [substrate, 0.0, 0.0], times)
+    return Culture(as_array(times), np.maximum(left, 0), biomass * np.exp(log_growth), decayed)
+
+
+def integrate(
+    change: Callable[[float, Array], Sequence[float]], start: Sequence[float], times: ArrayLike
+) -> Array:
+    """A flask's states from time zero: a row for each state and a column for each time."""
+    _checks.non_negative(times=times)
+    times = as_array(times)
+    if times.ndim != 1 or times.size == 0 or times[-1] == 0 or np.any(np.diff(times) <= 0):
+        raise ValueError("times must be a list of increasing times that ends after zero")
+    solution = solve_ivp(change, (0, times[-1]), start, "LSODA", times, rtol=1e-9, atol=1e-11)
+    if not solution.success:
+        raise ValueError(f"These rates could not be integrated: {solution.message}")
+    return solution.y
