@@ -57,8 +57,8 @@ class Record:
             lines.append(f"  {name:<{width}}  " + text.replace("\n", "\n" + " " * (width + 4)))
         return "\n".join(lines)
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        return {"text/plain": str(self)}
 
 
 def _describe(value: Any, unit: str, also: tuple[str, float] | None) -> str:

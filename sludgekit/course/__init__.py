@@ -1,0 +1,19 @@
+"""What a notebook shows: explorers, plots, tables, schematics and exercises."""
+
+from sludgekit.course import plots
+from sludgekit.course.controls import Choice, Slider, Switch
+from sludgekit.course.exercises import Exercises
+from sludgekit.course.explorer import Explorer
+from sludgekit.course.showing import compare, say, table
+
+__all__ = [
+    "Choice",
+    "Exercises",
+    "Explorer",
+    "Slider",
+    "Switch",
+    "compare",
+    "plots",
+    "say",
+    "table",
+]

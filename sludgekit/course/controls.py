@@ -1,0 +1,83 @@
+"""The controls of an explorer. Each describes a widget, and holds no state of its own."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import ipywidgets
+
+__all__ = ["Choice", "Control", "Slider", "Switch"]
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A number from `low` to `high`. The label carries the unit: "MLSS (g/L)".
+
+    If all four numbers are integers, so are its values. With `log`, `step` is in decades.
+    """
+
+    label: str
+    low: float
+    high: float
+    start: float
+    step: float
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.low <= self.start <= self.high:
+            raise ValueError(f"start must be from {self.low} to {self.high}, not {self.start}")
+
+    @property
+    def extremes(self) -> list[Any]:
+        return [self.low, self.high]
+
+    def widget(self, on_release: bool) -> ipywidgets.ValueWidget:
+        common = {"value": self.start, "step": self.step, "continuous_update": not on_release}
+        if self.log:
+            decades = {"min": math.log10(self.low), "max": math.log10(self.high)}
+            return ipywidgets.FloatLogSlider(**decades, **common, readout_format=",.3~r")
+        common |= {"min": self.low, "max": self.high}
+        if all(isinstance(n, int) for n in (self.low, self.high, self.start, self.step)):
+            return ipywidgets.IntSlider(**common, readout_format=",d")
+        places = max(-int(Decimal(str(self.step)).normalize().as_tuple().exponent), 0)
+        return ipywidgets.FloatSlider(**common, readout_format=f",.{places}f")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of several options, starting at the first. A mapping gives each label a value."""
+
+    label: str
+    options: Mapping[str, Any] | Sequence[Any]
+
+    @property
+    def extremes(self) -> list[Any]:
+        return list(self.options.values() if isinstance(self.options, Mapping) else self.options)
+
+    @property
+    def start(self) -> Any:
+        return self.extremes[0]
+
+    def widget(self, on_release: bool) -> ipywidgets.ValueWidget:
+        labels = [str(option) for option in self.options]
+        return ipywidgets.Dropdown(options=list(zip(labels, self.extremes, strict=True)))
+
+
+@dataclass(frozen=True)
+class Switch:
+    """On or off."""
+
+    label: str
+    start: bool = False
+
+    @property
+    def extremes(self) -> list[Any]:
+        return [False, True]
+
+    def widget(self, on_release: bool) -> ipywidgets.ValueWidget:
+        return ipywidgets.Checkbox(value=self.start, indent=False)
+
+
+Control = Slider | Choice | Switch

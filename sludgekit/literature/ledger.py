@@ -1,0 +1,181 @@
+"""The ledger: each number that a source printed, beside the number that the model computes.
+
+A sheet is two files in `data/ledger/`, and a module of this package whose `computed()` maps
+`(item, quantity)` to a value in the source's own units. NAME.csv has a row for each number:
+
+    item,quantity,printed,tolerance,status,expected,finding
+
+`printed` is written with the source's own digits. `tolerance` is `digits` (half a unit of the
+last one) or names a rule. `expected` is the corrected value of an `erratum`, or our own value for
+a `differs`, pinned to half a unit of its last digit or 0.1%; both name a finding. NAME.toml has:
+
+    source = "Heydweiller (1974)"
+    module = "heydweiller.chapter2"
+
+    [items]                     # what a reader sees
+    heydweiller-2-table-2 = "Table II-2"
+
+    [tolerances.stopping-rule]  # allowed: digits × last digit + relative × printed + absolute
+    relative = 0.01             # `digits` is 0.5 unless given, and the other two are 0
+    reason = "The thesis stopped iterating at a change of 1%."
+
+    [findings.clarifier-volume]
+    title = "One line"
+    note = "An erratum's proof, or what was ruled out for a difference."
+"""
+
+import csv
+import importlib
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Any, TextIO
+
+from sludgekit._files import DATA
+
+__all__ = ["STATUSES", "Finding", "Row", "Tolerance", "printed", "rows", "sheets", "write_csv"]
+
+STATUSES = ("match", "erratum", "differs")
+
+_FOLDER = DATA / "ledger"
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far a computed value may lie from a printed one, and why."""
+
+    reason: str
+    digits: float = 0.5
+    relative: float = 0.0
+    absolute: float = 0.0
+
+    def admits(self, written: str, computed: float) -> bool:
+        value = float(written)
+        last_digit = 10.0 ** int(Decimal(written).as_tuple().exponent)
+        allowed = self.digits * last_digit + self.relative * abs(value) + self.absolute
+        # A value exactly halfway rounds either way, whatever the last bit says.
+        return abs(computed - value) <= allowed * (1 + 1e-9)
+
+
+_DIGITS = Tolerance("Equal to the printed digits.")
+_PIN = Tolerance("Our own value, allowing for another machine's arithmetic.", relative=1e-3)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Why a group of rows is an erratum, or differs."""
+
+    title: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """One printed number, ours, and the status that the ledger claims for the pair."""
+
+    source: str
+    item: str
+    title: str
+    quantity: str
+    printed: str
+    computed: float
+    status: str
+    tolerance: Tolerance
+    expected: str = ""
+    finding: Finding | None = None
+
+    @property
+    def note(self) -> str:
+        if self.finding is None:
+            return self.tolerance.reason
+        corrected = f"Corrected: {self.expected}. " if self.status == "erratum" else ""
+        return corrected + self.finding.note
+
+    @property
+    def fault(self) -> str | None:
+        """Why the row is not what its status claims, or None if it is."""
+        agrees = self.tolerance.admits(self.printed, self.computed)
+        if self.status not in STATUSES:
+            return f"its status {self.status!r} is none of {', '.join(STATUSES)}"
+        if self.status == "match":
+            return None if agrees else "it is outside its tolerance"
+        if agrees:
+            return "it agrees with the print, so it is a match"
+        if self.finding is None or not self.expected:
+            return "it needs an expected value and a finding"
+        rule = self.tolerance if self.status == "erratum" else _PIN
+        return None if rule.admits(self.expected, self.computed) else f"it is not {self.expected}"
+
+
+def sheets() -> list[str]:
+    """The names of the ledger's sheets."""
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def rows(*names: str) -> list[Row]:
+    """Recompute the rows of the named sheets or items; with no name, the whole ledger."""
+    found: list[Row] = []
+    for name in names or sheets():
+        sheet = _sheet_of(name)
+        found += [row for row in _recompute(sheet) if name in (sheet, row.item)]
+    return found
+
+
+def printed(item: str) -> dict[str, float]:
+    """An item's printed values by quantity, with nothing recomputed."""
+    entries = _entries(_sheet_of(item))
+    return {row["quantity"]: float(row["printed"]) for row in entries if row["item"] == item}
+
+
+def write_csv(ledger: Iterable[Row], file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(["item", "quantity", "printed", "computed", "status", "note"])
+    for row in ledger:
+        computed = f"{row.computed:.8g}"
+        writer.writerow([row.item, row.quantity, row.printed, computed, row.status, row.note])
+
+
+def _sheet_of(name: str) -> str:
+    for sheet in sheets():
+        if name == sheet or name in _header(sheet)["items"]:
+            return sheet
+    raise ValueError(f"The ledger has no sheet or item {name!r}. Sheets: {', '.join(sheets())}.")
+
+
+@cache
+def _header(sheet: str) -> dict[str, Any]:
+    return tomllib.loads((_FOLDER / f"{sheet}.toml").read_text(encoding="utf-8"))
+
+
+def _entries(sheet: str) -> list[dict[str, str]]:
+    with (_FOLDER / f"{sheet}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def _recompute(sheet: str) -> tuple[Row, ...]:
+    header = _header(sheet)
+    computed = importlib.import_module(f"{__package__}.{header['module']}").computed()
+    rules = {name: Tolerance(**rule) for name, rule in header.get("tolerances", {}).items()}
+    rules["digits"] = _DIGITS
+    findings = {
+        name: Finding(finding["title"], " ".join(finding["note"].split()))
+        for name, finding in header.get("findings", {}).items()
+    }
+    return tuple(
+        Row(
+            source=header["source"],
+            item=entry["item"],
+            title=header["items"][entry["item"]],
+            quantity=entry["quantity"],
+            printed=entry["printed"],
+            computed=float(computed[entry["item"], entry["quantity"]]),
+            status=entry["status"],
+            tolerance=rules[entry["tolerance"]],
+            expected=entry["expected"],
+            finding=findings[entry["finding"]] if entry["finding"] else None,
+        )
+        for entry in _entries(sheet)
+    )

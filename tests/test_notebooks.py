@@ -1,0 +1,116 @@
+"""What nbval cannot see: the explorers' callbacks, the pictures, and what the files store."""
+
+import itertools
+import json
+import re
+from types import SimpleNamespace
+
+import matplotlib as mpl
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from sludgekit import InfeasibleError
+from sludgekit._files import NOTEBOOKS
+from sludgekit.course import Explorer, plots
+from sludgekit.course.authoring import WIDGET_VIEW, evaluate
+
+PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
+
+
+@pytest.fixture(scope="module", params=PATHS, ids=lambda path: path.stem)
+def shown(request):
+    mpl.use("agg")
+    displayed = []
+    with pytest.MonkeyPatch.context() as patch, mpl.rc_context():
+        patch.setattr(plots, "display", displayed.append)
+        patch.chdir(NOTEBOOKS)
+        values = list(evaluate(request.param))
+        yield SimpleNamespace(
+            chapter=int(request.param.name[:2]),
+            explorers=[value for value in values if isinstance(value, Explorer)],
+            figures=[value for value in displayed if isinstance(value, Figure)],
+        )
+
+
+def drawn_texts(figure):
+    """Each level or upright text that a draw really puts on the picture, with its box."""
+    found = {}
+    draw = Text.draw
+
+    def record(text, renderer):
+        draw(text, renderer)
+        if text.get_visible() and text.get_text().strip() and text.get_rotation() % 90 == 0:
+            found[id(text)] = (text.get_text(), Text.get_window_extent(text, renderer).padded(-1.5))
+
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", record)
+        figure.draw_without_rendering()
+    return list(found.values())
+
+
+def test_no_text_overlaps_another(shown):
+    clashes = [
+        (first, second)
+        for figure in shown.figures + [explorer.figure for explorer in shown.explorers]
+        for (first, a), (second, b) in itertools.combinations(drawn_texts(figure), 2)
+        if a.overlaps(b)
+    ]
+    assert not clashes
+
+
+def test_no_text_is_cut_off_in_an_explorer(shown):
+    cut = [
+        (explorer.name, text)
+        for explorer in shown.explorers
+        for text, box in drawn_texts(explorer.figure)
+        if not all(explorer.figure.bbox.contains(*corner) for corner in box.corners())
+    ]
+    assert not cut
+
+
+def test_every_control_reaches_both_ends_and_comes_back(shown):
+    assert shown.explorers or shown.chapter == 15
+    for explorer in shown.explorers:
+        assert explorer.error is None
+        start = (explorer.caption, explorer.picture)
+        controls = explorer.controls
+        home = {name: control.start for name, control in controls.items()}
+        for name, control in controls.items():
+            views = {start}
+            for value in control.extremes:
+                explorer.move(**home | {name: value})
+                assert_sound(explorer, f"{name} = {value}")
+                views.add((explorer.caption, explorer.picture))
+            assert len(views) > 1, f"{explorer.name}: {name} changes nothing"
+        for end in (0, -1):
+            explorer.move(**{name: control.extremes[end] for name, control in controls.items()})
+            assert_sound(explorer, f"every control at end {end}")
+        explorer.reset()
+        is_restored = (explorer.caption, explorer.picture) == start
+        assert is_restored, f"{explorer.name} remembers its past"
+
+
+def assert_sound(explorer, setting):
+    where = f"{explorer.name} with {setting}: {explorer.caption}"
+    assert explorer.error is None or isinstance(explorer.error, InfeasibleError), where
+    assert explorer.caption, where
+    assert not re.search(r"\b(nan|inf)\b", explorer.caption), where
+
+
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+def test_stored_notebook_is_clean(path):
+    text = path.read_text(encoding="utf-8")
+    notebook = json.loads(text)
+    code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    outputs = [output for cell in code for output in cell["outputs"]]
+    assert path.stat().st_size < 1_000_000
+    assert "widgets" not in notebook["metadata"]
+    assert WIDGET_VIEW not in text
+    assert not re.search("nbval[-_]|raises-exception", text, re.IGNORECASE)
+    assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
+    assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
+    for link in re.findall(r"\]\((\d\d_\w+\.ipynb)", text):
+        assert (NOTEBOOKS / link).exists(), link
