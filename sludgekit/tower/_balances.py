@@ -1,0 +1,226 @@
+"""The balances of the whole superstructure, written once for every question asked of them.
+
+Every quantity of the plant has a place in one vector, the *point*. A question fixes some places
+and solves for the rest. Flows are over the feed flow. Concentrations and sizes are logarithms, and
+a balance is log(in / out): none can go negative, and the equations are close to linear.
+
+The functions take a point, or a stack of complex steps away from one point, which gives their
+exact derivatives in a single pass.
+"""
+
+import copy
+import math
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks, clarifier
+from sludgekit._arrays import Array, as_array
+from sludgekit.sedimentation import end_ratios
+from sludgekit.tower.plant import Plant
+from sludgekit.tower.state import SteadyState
+from sludgekit.tower.structure import Structure, rising, spread
+
+# g/m³ per feed flow, given to each stage so that a sterile one still has a logarithm.
+TRACE = 1e-13
+_HIGHEST_PECLET = 10
+
+
+class Balances:
+    """The equations of one plant, and the places of its quantities in a point."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        stages: int,
+        peclet: float = 0.0,
+        delta: ArrayLike | None = None,
+        epsilon: ArrayLike | None = None,
+    ) -> None:
+        _checks.count(stages=stages)
+        _checks.non_negative(peclet=peclet)
+        if peclet > _HIGHEST_PECLET:
+            raise ValueError(f"peclet must be at most {_HIGHEST_PECLET}, not {peclet:g}")
+        if peclet and (delta is not None or epsilon is not None):
+            raise ValueError("Give peclet, or delta and epsilon, but not both: it predicts them")
+        delta, epsilon = (1.0 if ratio is None else ratio for ratio in (delta, epsilon))
+        _checks.positive(delta=delta, epsilon=epsilon)
+        self.plant, self.stages, self.peclet = plant, stages, peclet
+        self._given = np.log([spread(stages, delta=delta), spread(stages, epsilon=epsilon)])
+
+        blocks = [slice(k * stages, (k + 1) * stages) for k in range(7)]
+        self.biomass, self.substrate, self.delta, self.epsilon = blocks[:4]
+        # The first stage takes the feed that is left, and the last has nothing from above.
+        self.feed, self.returned, self.from_above = blocks[4:]
+        # `wasted` is the waste solids over Y S₀, which is of order one where the flow is not.
+        self.size = 7 * stages + 4
+        self.sizing = range(7 * stages, self.size)
+        self.stage_time, self.clarifier_time, self.underflow, self.wasted = self.sizing
+        self.piping = range(self.feed.start + 1, self.from_above.stop - 1)
+        # The places that the stage balances determine, in the order of those balances.
+        self.interior = np.arange((4 if peclet else 2) * stages)
+
+    def of(self, plant: Plant) -> Self:
+        """The same tower, in another plant."""
+        other = copy.copy(self)
+        other.plant = plant
+        return other
+
+    def places(self, *parts: int | range) -> Any:
+        """The interior places, and those of `parts`."""
+        return np.hstack([self.interior, *parts])
+
+    def point(self, structure: Structure, recycle_ratio: float) -> Array:
+        """A point with its flows and any given δ and ε filled in."""
+        point = np.zeros(self.size)
+        point[self.delta], point[self.epsilon] = self._given
+        point[self.feed] = 0, *structure.feed_split[1:]
+        point[self.returned] = recycle_ratio * as_array(structure.return_split)
+        point[self.from_above] = *structure.backflow, 0
+        return point
+
+    def first_feed(self, point: Any) -> Any:
+        return 1 - point[..., self.feed].sum(axis=-1)
+
+    def waste_ratio(self, point: Any) -> Any:
+        most = self.plant.growth.growth_yield * self.plant.feed
+        return point[..., self.wasted] * most * np.exp(-point[..., self.underflow])
+
+    def evaluate(self, point: Any, whole_plant: bool = True) -> Any:
+        """The stage balances, zero when they close; then, for the whole plant, `PLANT_ROWS`."""
+        plant, growth = self.plant, self.plant.growth
+        levels = np.exp(point[..., : self.interior.size])
+        solids, substrate = levels[..., self.biomass], levels[..., self.substrate]
+        stage_time = np.exp(point[..., self.stage_time, None])
+        underflow = np.exp(point[..., self.underflow, None])
+        returned, from_above = point[..., self.returned], point[..., self.from_above]
+        feed = point[..., self.feed].copy()
+        feed[..., 0] = np.where(self.first_feed(point).real < 0, 0, self.first_feed(point))
+        up, down = rising(feed + returned, from_above), _from_below(from_above)
+
+        if self.peclet:
+            delta, epsilon = levels[..., self.delta], levels[..., self.epsilon]
+        else:
+            delta, epsilon = np.exp(self._given)
+        top, bottom = solids * delta, solids / epsilon
+        rate = growth.unchecked_rate(substrate, solids)
+        grown = stage_time * rate * solids
+        decayed = stage_time * growth.decay * solids
+
+        load = returned * underflow + _from_below(up * top)
+        solids_in = load + from_above * _from_above(bottom) + grown + TRACE
+        solids_out = up * top + down * bottom + decayed
+        substrate_in = feed * plant.feed + returned * substrate[..., -1:] + TRACE
+        substrate_in += _from_below(up * substrate) + from_above * _from_above(substrate)
+        substrate_out = (up + down) * substrate + grown / growth.growth_yield
+        rows = [_log(solids_in / solids_out), _log(substrate_in / substrate_out)]
+
+        if self.peclet:
+            predicted = end_ratios(
+                self.peclet,
+                settling=plant.settling_flow(stage_time * plant.flow, solids) / (up * plant.flow),
+                growth=(rate - growth.decay) * stage_time / up,
+                load=load / (up * solids),
+                inflow=(feed + returned + _from_below(up)) / up,
+            )
+            rows += [predicted[0] / delta - 1, predicted[1] / epsilon - 1]
+        if whole_plant:
+            production = (grown - decayed).sum(axis=-1)
+            rows.append(self._plant_rows(point, top[..., -1], substrate[..., -1], production))
+        return np.concatenate(rows, axis=-1)
+
+    def _plant_rows(self, point: Any, mlss: Any, substrate: Any, production: Any) -> Any:
+        plant = self.plant
+        recycle, waste = point[..., self.returned].sum(axis=-1), self.waste_ratio(point)
+        clarifier_time = np.exp(point[..., self.clarifier_time])
+        underflow = np.exp(point[..., self.underflow])
+        effluent = _clarified(plant.clarification, mlss, clarifier_time / (1 + recycle))
+        lost = waste * underflow + (1 - waste) * effluent
+        velocity = (recycle + waste + TRACE) * plant.depth / clarifier_time
+
+        # The dip is a minimum, so moving it changes nothing to first order: it can stay real.
+        # Where there is no dip its place is taken by the inflection, which keeps this smooth.
+        sludge, dip = plant.sludge, mlss
+        if sludge._steepest_fall > 0:
+            fall = min(velocity.flat[0].real, sludge._steepest_fall)
+            found = sludge._concentration_at_fall(np.float64(fall))
+            dip = found if found > mlss.flat[0].real else mlss
+
+        rows = np.empty((*point.shape[:-1], PLANT_ROWS), dtype=point.dtype)
+        rows[..., SOLIDS] = (production - lost) / (plant.growth.growth_yield * plant.feed)
+        for row, layer in ((AT_DIP, dip), (AT_FEED, mlss)):
+            rows[..., row] = layer * (1 + sludge._velocity(layer) / velocity) / underflow
+        rows[..., STANDARD] = plant.effluent_bod / (substrate + plant.bod_per_solids * effluent)
+        rows[..., AT_DIP:] = np.log(rows[..., AT_DIP:])
+        return rows
+
+    def separate(self, point: Array, waste_ratio: float) -> clarifier.Separation:
+        plant, recycle = self.plant, float(point[self.returned].sum())
+        return clarifier.separate(
+            plant.sludge,
+            inflow=plant.flow * (1 + recycle),
+            mlss=math.exp(point[self.biomass][-1] + point[self.delta][-1]),
+            underflow=plant.flow * (recycle + waste_ratio),
+            area=plant.flow * math.exp(point[self.clarifier_time]) / plant.depth,
+            depth=plant.depth,
+            clarification=plant.clarification,
+        )
+
+    def structure(self, point: Array) -> Structure:
+        feed, returned = point[self.feed].copy(), point[self.returned]
+        feed[0] = max(self.first_feed(point), 0)
+        split = returned / returned.sum() if returned.any() else None
+        return Structure(feed, split, point[self.from_above][:-1])
+
+    def state(self, point: Array, structure: Structure, waste_ratio: float) -> SteadyState:
+        """The result at a solved point. The clarifier's part comes from `clarifier.separate`."""
+        plant, levels = self.plant, np.exp(point[: 4 * self.stages])
+        biomass = np.where(levels[self.biomass] > 1e5 * TRACE, levels[self.biomass], 0.0)
+        alive = biomass.any()
+        outcome = self.separate(point, waste_ratio)
+        return SteadyState(
+            plant=plant,
+            structure=structure,
+            state=outcome.state if alive else "washed out",
+            stage_volume=plant.flow * math.exp(point[self.stage_time]),
+            area=plant.flow * math.exp(point[self.clarifier_time]) / plant.depth,
+            recycle_ratio=float(point[self.returned].sum()),
+            waste_ratio=float(waste_ratio),
+            substrate=levels[self.substrate],
+            biomass=biomass,
+            underflow_concentration=outcome.underflow_concentration if alive else 0.0,
+            effluent_solids=outcome.effluent_solids if alive else 0.0,
+            load_ratio=outcome.load_ratio if alive else 0.0,
+            delta=levels[self.delta],
+            epsilon=levels[self.epsilon],
+        )
+
+
+# The last rows of `evaluate`. SOLIDS is the balance round the whole plant. The others are margins,
+# which must not be negative: the thickening capacity of the layer at the dip of the flux curve and
+# of that at the feed concentration, and the effluent standard.
+PLANT_ROWS = 4
+SOLIDS, AT_DIP, AT_FEED, STANDARD = range(-PLANT_ROWS, 0)
+
+
+def _log(values: Any) -> Any:
+    """The logarithm. That of a complex step needs no arctangent, which would take most of the time."""
+    if values.dtype.kind != "c":
+        return np.log(values)
+    return np.log(values.real) + 1j * (values.imag / values.real)
+
+
+def _from_below(values: Any) -> Any:
+    """For each stage, the value of the one below it; zero for the first."""
+    shifted = np.zeros(values.shape, values.dtype)
+    shifted[..., 1:] = values[..., :-1]
+    return shifted
+
+
+def _from_above(values: Any) -> Any:
+    return _from_below(values[..., ::-1])[..., ::-1]
+
+
+def _clarified(law: clarifier.Naito, mlss: Any, holding_time: Any) -> Any:
+    return law.coefficient * mlss**law.exponent * np.exp(-law.rate * holding_time)

@@ -1,0 +1,56 @@
+"""What is given before a tower is designed: the organisms, the wastewater and the standard."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
+from typing import Any
+
+from sludgekit import _checks, sedimentation
+from sludgekit._records import Record, quantity
+from sludgekit.clarifier import Naito
+from sludgekit.kinetics import GrowthLaw
+from sludgekit.settling import SettlingLaw, Vesilind
+from sludgekit.units import HOUR
+
+_SETTLING_FLOW = partial(sedimentation.settling_flow, Vesilind(v0=6.42 / HOUR, n=0.379e-3))
+
+
+@dataclass(frozen=True)
+class Plant(Record):
+    """The duty of a plant. The feed carries soluble BOD and no solids.
+
+    growth          any growth law
+    sludge          how the sludge settles in the clarifier
+    flow, feed      Q and S₀
+    effluent_bod    the standard, on S + bod_per_solids × X_e
+    depth           of the clarifier; Naito's law was measured at about 3 m
+    clarification   the solids left in the overflow
+    settling_flow   used only when `peclet` is above zero: a function of a stage's liquid volume
+                    and mean solids that gives its cross-section times the settling velocity,
+                    m³/d. It must take complex arrays. The default is the stage of
+                    `sedimentation.settling_flow` with Heydweiller's (1974) fit to Dick and
+                    Javaheri's data, v_s = 6.42 exp(−0.000379 X) m/h.
+    """
+
+    growth: GrowthLaw
+    sludge: SettlingLaw
+    flow: float = quantity("m³/d")
+    feed: float = quantity("g/m³")
+    effluent_bod: float = quantity("g/m³")
+    _: KW_ONLY
+    depth: float = quantity("m", default=3.05)
+    clarification: Naito = field(default_factory=Naito)
+    bod_per_solids: float = quantity("g BOD/g solids", default=0.5)
+    settling_flow: Callable[[Any, Any], Any] = field(default=_SETTLING_FLOW, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, kind in (("growth", GrowthLaw), ("sludge", SettlingLaw)):
+            if not isinstance(getattr(self, name), kind):
+                raise ValueError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
+        _checks.positive(
+            flow=self.flow,
+            feed=self.feed,
+            effluent_bod=self.effluent_bod,
+            depth=self.depth,
+            bod_per_solids=self.bod_per_solids,
+        )

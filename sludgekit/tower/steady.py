@@ -1,0 +1,238 @@
+"""Steady states with nothing left to choose: a design point, and a built plant."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq, minimize_scalar
+
+from sludgekit import _checks, clarifier, cstr
+from sludgekit._arrays import Array
+from sludgekit._checks import InfeasibleError
+from sludgekit.tower._balances import AT_DIP, AT_FEED, STANDARD, TRACE, Balances
+from sludgekit.tower._solvers import find_root
+from sludgekit.tower.plant import Plant
+from sludgekit.tower.state import SteadyState
+from sludgekit.tower.structure import Structure
+
+_THINNEST_UNDERFLOW = 1e-2  # g/m³: less than this is no sludge
+
+
+def design(
+    plant: Plant,
+    substrate: float,
+    recycle_ratio: float,
+    structure: Structure | int = 1,
+    *,
+    peclet: float = 0.0,
+    delta: ArrayLike | None = None,
+    epsilon: ArrayLike | None = None,
+) -> SteadyState:
+    """Size a plant for a chosen effluent substrate, g/m³, and recycle ratio.
+
+    The effluent just meets the standard, and the clarifier thickens all that it can (Heydweiller,
+    1974, chapters II and III). `structure` may be a number of stages in series. Solids settle
+    inside the stages if `peclet` is above zero, or by the `delta` and `epsilon` given.
+
+    >>> from sludgekit import kinetics, settling
+    >>> growth = kinetics.Monod(mu_max=2.4, half_saturation=100, decay=0.048, growth_yield=0.5)
+    >>> sludge = settling.Vesilind.from_dsvi(100)
+    >>> plant = Plant(growth, sludge, flow=10_000, feed=300, effluent_bod=20)
+    >>> sized = design(plant, substrate=15, recycle_ratio=0.4)
+    >>> sized.state, round(sized.effluent_solids), round(sized.total_volume, -1)
+    ('critical', 10, 3020.0)
+    """
+    _checks.positive(substrate=substrate, recycle_ratio=recycle_ratio)
+    structure = as_structure(structure)
+    balances = Balances(plant, structure.stages, peclet, delta, epsilon)
+    require_a_task(plant)
+    require_flow(structure)
+    if substrate >= plant.effluent_bod:
+        raise InfeasibleError(
+            f"{substrate:g} g/m³ of substrate uses up the whole standard of {plant.effluent_bod:g} "
+            "g/m³ of BOD, and no clarifier removes every last solid."
+        )
+
+    def equations(point: Any) -> Any:
+        rows = balances.evaluate(point)
+        if rows[..., AT_FEED].flat[0].real < rows[..., AT_DIP].flat[0].real:
+            rows[..., AT_DIP] = rows[..., AT_FEED]
+        rows[..., AT_FEED] = rows[..., STANDARD]
+        rows[..., STANDARD] = point[..., balances.substrate.stop - 1] - math.log(substrate)
+        return rows
+
+    free = balances.places(balances.sizing)
+    point = find_root(equations, first_guess(balances, structure, substrate, recycle_ratio), free)
+    if point is None or not 0 <= balances.waste_ratio(point) < 1:
+        raise InfeasibleError("No plant gives this effluent substrate at this recycle ratio.")
+    return checked(balances.state(point, structure, float(balances.waste_ratio(point))))
+
+
+def simulate(
+    plant: Plant,
+    structure: Structure | int = 1,
+    *,
+    stage_volume: float,
+    area: float,
+    recycle_ratio: float,
+    waste_ratio: float,
+    peclet: float = 0.0,
+    delta: ArrayLike | None = None,
+    epsilon: ArrayLike | None = None,
+) -> SteadyState:
+    """The steady state of a built plant: stages of `stage_volume` m³, a clarifier of `area` m².
+
+    The return and waste flows are given over the feed flow. The standard plays no part. The
+    clarifier may turn out underloaded, critical or overloaded, and the tower washed out. Where a
+    working and a washed-out state are both stable, the working one is returned.
+
+    >>> from sludgekit import kinetics, settling
+    >>> growth = kinetics.Monod(mu_max=2.4, half_saturation=100, decay=0.048, growth_yield=0.5)
+    >>> sludge = settling.Vesilind.from_dsvi(100)
+    >>> plant = Plant(growth, sludge, flow=10_000, feed=300, effluent_bod=20)
+    >>> built = {"stage_volume": 2000, "area": 500, "recycle_ratio": 0.4}
+    >>> [simulate(plant, **built, waste_ratio=w).state for w in (0.001, 0.02, 0.5)]
+    ['overloaded', 'underloaded', 'washed out']
+    """
+    _checks.non_negative(recycle_ratio=recycle_ratio, waste_ratio=waste_ratio)
+    if waste_ratio >= 1:
+        raise ValueError(
+            f"waste_ratio must be below 1, or no effluent is left; not {waste_ratio:g}"
+        )
+    if recycle_ratio + waste_ratio == 0:
+        raise ValueError("recycle_ratio and waste_ratio must not both be zero: no sludge is drawn")
+    structure = as_structure(structure)
+    balances = Balances(plant, structure.stages, peclet, delta, epsilon)
+    require_flow(structure, recycle_ratio)
+    start = built(balances, structure, stage_volume, area, recycle_ratio)
+    return checked(balances.state(settle(balances, start, waste_ratio), structure, waste_ratio))
+
+
+def built(
+    balances: Balances, structure: Structure, stage_volume: float, area: float, recycle_ratio: float
+) -> Array:
+    """A point with its sizes and flows filled in."""
+    _checks.positive(stage_volume=stage_volume, area=area)
+    plant, point = balances.plant, balances.point(structure, recycle_ratio)
+    point[balances.stage_time] = math.log(stage_volume / plant.flow)
+    point[balances.clarifier_time] = math.log(area * plant.depth / plant.flow)
+    return point
+
+
+def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
+    """The point at which the clarifier gives back the underflow that the tower was fed.
+
+    The search comes down from a thick underflow, so it meets the working state first.
+    """
+    plant, stages = balances.plant, partial(balances.evaluate, whole_plant=False)
+    most_grown = plant.growth.growth_yield * plant.feed
+    level = math.log(most_grown / max(waste_ratio, 1e-3))
+    point = start.copy()
+    point[balances.biomass], point[balances.substrate] = level, 0.0
+    # A tower that has lost its solids is slow to regrow them, so each solve starts from above.
+    solved = {math.inf: point}
+
+    def gain(level: float) -> float:
+        if level not in solved:
+            point = solved[min(known for known in solved if known > level)].copy()
+            point[balances.underflow] = level
+            found = find_root(stages, point, balances.interior, relax=True)
+            if found is None:
+                raise no_steady_state(balances)
+            solved[level] = found
+        underflow = balances.separate(solved[level], waste_ratio).underflow_concentration
+        return math.log(underflow) - level
+
+    while gain(level) > 0:
+        level += 1
+    gains = {}
+    while level > math.log(_THINNEST_UNDERFLOW) and (last := gain(level)) <= 0:
+        gains[level] = last
+        level -= 1
+    if gain(level) <= 0:
+        # Near washout the working range may be narrower than a step.
+        best = max(gains, key=gains.__getitem__, default=level)
+        level = minimize_scalar(lambda x: -gain(x), bounds=(best - 1, best + 1)).x
+    if gain(level) > 0:
+        level = brentq(gain, level, min(known for known in gains if known > level), xtol=1e-13)
+    else:
+        level = math.log(TRACE)
+    gain(level)
+    solved[level][balances.wasted] = waste_ratio * math.exp(level) / most_grown
+    return solved[level]
+
+
+def first_guess(
+    balances: Balances,
+    structure: Structure,
+    substrate: float,
+    recycle_ratio: float,
+    sizes: Array | None = None,
+) -> Array:
+    """A rough design, with the same solids in every stage and an even fall in log substrate."""
+    plant, growth, stages = balances.plant, balances.plant.growth, balances.stages
+    law, point = plant.clarification, balances.point(structure, recycle_ratio)
+    grown = 0.8 * growth.growth_yield * (plant.feed - substrate)
+    allowed = (plant.effluent_bod - substrate) / plant.bod_per_solids
+    mlss, underflow = 3000.0, 10_000.0
+    for _ in range(2):
+        if sizes is None:
+            removal = max(math.log(law.effluent_solids(mlss, 0.0) / allowed), 0.3)
+            clarifier_time = (1 + recycle_ratio) * removal / law.rate
+        else:
+            clarifier_time = math.exp(sizes[balances.clarifier_time])
+        velocity = (recycle_ratio + grown / underflow) * plant.depth / clarifier_time
+        underflow = float(clarifier.solids_capacity(plant.sludge, mlss, velocity)) / velocity
+        mlss = (recycle_ratio * underflow + grown) / (1 + recycle_ratio)
+
+    mixed = (plant.feed + recycle_ratio * substrate) / (1 + recycle_ratio)
+    profile = mixed * (substrate / mixed) ** (np.arange(1, stages + 1) / stages)
+    solids = mlss / np.exp(point[balances.delta])
+    uptake = (growth.unchecked_rate(profile, solids) * solids).sum() / growth.growth_yield
+    point[balances.biomass], point[balances.substrate] = np.log(solids), np.log(profile)
+    point[balances.stage_time] = math.log((plant.feed - substrate) / uptake)
+    if sizes is not None:
+        point[balances.stage_time] = sizes[balances.stage_time]
+    point[balances.clarifier_time] = math.log(clarifier_time)
+    point[balances.underflow], point[balances.wasted] = math.log(underflow), 0.7
+    return point
+
+
+def as_structure(structure: Structure | int) -> Structure:
+    return structure if isinstance(structure, Structure) else Structure.series(structure)
+
+
+def require_flow(structure: Structure, recycle_ratio: float = 1.0) -> None:
+    if not structure.upflow(1.0, recycle_ratio).all():
+        raise InfeasibleError(
+            "Nothing flows through the bottom stage: give it feed, return sludge or backflow."
+        )
+
+
+def require_a_task(plant: Plant) -> None:
+    if plant.feed <= plant.effluent_bod:
+        raise InfeasibleError(
+            f"The feed, at {plant.feed:g} g/m³, already meets the standard of "
+            f"{plant.effluent_bod:g} g/m³: there is no plant to design."
+        )
+    if math.isinf(cstr.washout_srt(plant.growth, plant.feed)):
+        raise InfeasibleError(
+            f"On a feed of {plant.feed:g} g/m³ the organisms decay faster than they grow."
+        )
+
+
+def no_steady_state(balances: Balances) -> Exception:
+    if balances.peclet:
+        return InfeasibleError(
+            f"At a Peclet number of {balances.peclet:g} the linearised dispersion model has no "
+            "steady state with positive solids for these flows. Lower it, or the backflow."
+        )
+    return RuntimeError("The balances did not converge.")
+
+
+def checked(state: SteadyState) -> SteadyState:
+    if not state.converged:
+        raise RuntimeError(f"The balances close only to {state.imbalance:.0e} of the load.")
+    return state
