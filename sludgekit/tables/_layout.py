@@ -1,0 +1,176 @@
+"""Where the table is in a sheet: its header, and which rows below are data."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sludgekit.tables._errors import TableError, listed, place, quoted
+from sludgekit.tables._grid import Grid, shown
+from sludgekit.tables._numbers import Kind, is_number, kinds_of
+from sludgekit.tables._units import folded, is_unit
+
+Header = int | str | Sequence[str] | None
+
+_ROWS_SEARCHED = 200
+_COMMENT = re.compile(r"#\s|##|#(?!N/?[AV]$)[^\W\d]+(\s|$)|//")
+_SUMMARY = re.compile(
+    r"(grand |sub)?totals?|sum|mean|average|avg|median|s\.?d|st(d|d ?dev|dev)|standard deviation"
+    r"|min(imum)?|max(imum)?|count|summe|gesamt|mittelwert|moyenne|media|promedio",
+    re.IGNORECASE,
+)
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one name have in common: "Student_ID " and "student id"."""
+    return re.sub(r"[\s.:-]", "", folded(name))
+
+
+def split(grid: Grid, header: Header) -> tuple[list[str], Grid]:
+    """The names of the columns, and the rows below them. Empty columns are left out."""
+    if len(grid.rows) == 0:
+        raise TableError("The sheet is empty.")
+    top = _guess_header(grid) if header is None else _given_header(grid, header)
+    names = [" ".join(shown(cell).split()) for cell in grid.cells[top]]
+    start = top + 1
+    if start < len(grid.rows) and _is_units_row(grid.cells[start], grid.cells[top]):
+        units = [cell.strip("()[] ") for cell in grid.cells[start]]
+        names = [f"{n} ({u})" if u.strip("-") else n for n, u in zip(names, units, strict=True)]
+        start += 1
+    body = grid.take(slice(start, None))
+    if len(body.rows) == 0:
+        raise TableError(f"There is no data below the header in row {grid.rows[top]}.")
+    _refuse_overflow(body, grid.lengths[top])
+    used = (body.cells != "").any(axis=0) | np.array(names, dtype=bool)
+    if not used.all():
+        body.cells = body.cells[:, used]
+    return _distinct([names[i] or f"column {i + 1}" for i in np.flatnonzero(used)]), body
+
+
+def _given_header(grid: Grid, header: int | str | Sequence[str]) -> int:
+    if isinstance(header, int | np.integer):
+        if header not in grid.rows:
+            raise TableError(f"header={header} names an empty row. Rows are counted from 1.")
+        return int(np.searchsorted(grid.rows, header))
+    names = [header] if isinstance(header, str) else header
+    keys = set(map(name_key, names))
+    head = grid.cells[:_ROWS_SEARCHED]
+    for index, row in enumerate(head):
+        if any(name_key(cell) in keys for cell in row if cell):
+            return index
+    fullest = head[(head != "").sum(axis=1).argmax()]
+    raise TableError(
+        f"No column is headed {listed([quoted(name) for name in names], ' or ')}. "
+        f"The sheet has {listed([quoted(shown(cell)) for cell in fullest if cell])}."
+    )
+
+
+def _guess_header(grid: Grid) -> int:
+    """The row that best labels the columns of numbers, of the rows above the first of them."""
+    head = grid.cells[:_ROWS_SEARCHED]
+    kinds = kinds_of(head)
+    comment = np.array([bool(_COMMENT.match(cell)) for cell in head[:, 0]])
+    filled, words = kinds != Kind.BLANK, kinds == Kind.WORDS
+    numbers = (kinds >= Kind.PLAIN) & ~comment[:, None]
+    below_a_number = np.maximum.accumulate(numbers, axis=0)
+    numeric = (numbers.sum(axis=0) > (words & below_a_number).sum(axis=0)) & (
+        4 * numbers.sum(axis=0) > numbers.sum(axis=0).max()
+    )
+    cover = filled[:, numeric | (2 * filled.sum(axis=0) > len(head))].sum(axis=1)
+    if not numeric.any():
+        return int(np.argmax(cover * ~comment))
+
+    worded = words[:, numeric].any(axis=1) & ~numbers[:, numeric].any(axis=1)
+    wide = words[:, numeric.argmax()] & (cover > 1)  # Time, 2000, 3000
+    data = (2 * numbers[:, numeric].sum(axis=1) > numeric.sum()) & ~wide
+    after_gap = np.diff(grid.rows[: len(head)], prepend=0) > 1
+    first_data = np.argmax(data & np.append(data[1:], True)) if data.any() else len(head)
+    candidates = np.flatnonzero((worded | wide)[:first_data])
+    if len(candidates) == 0 or cover[candidates].max() < cover[first_data % len(head)]:
+        # What looked like data may be a block of settings, such as "pH, 7.2", above the table.
+        later = np.flatnonzero(worded[:-1] & after_gap[:-1] & data[1:])
+        candidates = np.union1d(candidates, later[:1])
+    if len(candidates) == 0:
+        raise TableError(
+            f"No header was found: row {grid.rows[numbers.any(axis=1).argmax()]} already holds "
+            "numbers. Put a row of column names above the data, or give header= its row number."
+        )
+    best = max(candidates, key=lambda i: (not comment[i], cover[i], worded[i] or after_gap[i], i))
+    if cover[best] < cover[candidates].max():  # a header may itself be written as a comment
+        last = candidates[-1]
+        best = last if comment[last] and cover[last] > cover[best] == 1 else best
+    return int(best - (best > 0 and _is_units_row(head[best], head[best - 1])))
+
+
+def _is_units_row(row: NDArray[Any], above: NDArray[Any]) -> bool:
+    cells = [cell for cell in row if cell.strip("-")]
+    if not cells or any(map(is_number, cells)) or ((row != "") & (above == "")).any():
+        return False
+    units = sum(cell[0] + cell[-1] in ("()", "[]") or is_unit(cell) for cell in cells)
+    return 2 * units > len(cells) or any("/" in cell and is_unit(cell) for cell in cells)
+
+
+def _refuse_overflow(body: Grid, width: int) -> None:
+    """A comma inside a number, in a comma-separated file, moves every cell that follows it."""
+    if body.separator is None:
+        return
+    for index in np.flatnonzero((body.cells[:, width:] != "").any(axis=1)):
+        cells = body.cells[index].tolist()
+        remark = _COMMENT.match(cells[0]) or not any(map(is_number, cells))
+        if not remark and (body.separator == "," or any(map(is_number, cells[width:]))):
+            line = body.separator.join(cells[: body.lengths[index]])
+            raise TableError(
+                f"Row {body.rows[index]} has {body.lengths[index]} cells, but the header has "
+                f"{width}: {quoted(line)}. Name every column, and put quotes round a cell that "
+                f"holds {body.separator!r}, such as a number with a decimal comma."
+            )
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Number the repeats of a name: BOD, BOD #2."""
+    counts: dict[str, int] = {}
+    for index, name in enumerate(names):
+        counts[name] = counts.get(name, 0) + 1
+        if counts[name] > 1:
+            names[index] = f"{name} #{counts[name]}"
+    return names if len(set(names)) == len(names) else _distinct(names)
+
+
+def data_rows(
+    names: list[str], body: Grid, kinds: NDArray[np.int8], numeric: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Mark the rows that are data, and note the remarks, totals and repeated headers."""
+    keep = np.ones(len(body.rows), dtype=bool)
+    first = (kinds != Kind.BLANK).argmax(axis=1)
+    for index in np.flatnonzero(kinds[np.arange(len(first)), first] == Kind.WORDS):
+        label = body.cells[index, first[index]]
+        summary = numeric.any() and _SUMMARY.fullmatch(label.rstrip(":. "))
+        in_numbers = numeric[first[index]]
+        if not (summary or in_numbers or label == names[first[index]] or _COMMENT.match(label)):
+            continue
+        cells = [shown(cell) for cell in body.cells[index]]
+        has_numbers = (kinds[index] >= Kind.PLAIN).any()
+        if all(name_key(a) == name_key(b) for a, b in zip(cells, names, strict=True)):
+            cause = "repeats the header"
+        elif summary:
+            cause = "marks a summary of other rows"
+        elif _COMMENT.match(label) or (in_numbers and (kinds[index] != Kind.BLANK).sum() == 1):
+            cause = "is a remark"
+        elif in_numbers and _same_start(label, names[first[index]]):
+            raise TableError(
+                f"A second table seems to start at {place(body.rows[index], names[0], label)}. "
+                "Give each table a sheet of its own, or put both under one header."
+            )
+        elif in_numbers and not has_numbers:
+            cause = "is a remark"
+        else:
+            continue
+        keep[index] = False
+        body.notes.append(f"Row {body.rows[index]} was left out: {quoted(label)} {cause}.")
+    return keep
+
+
+def _same_start(label: str, name: str) -> bool:
+    return re.split(r"\W", folded(label))[0] == re.split(r"\W", folded(name))[0]

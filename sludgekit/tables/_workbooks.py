@@ -1,0 +1,82 @@
+"""From an xlsx workbook to a grid of cells."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+from typing import Any
+
+import openpyxl
+
+from sludgekit.tables._errors import TableError, listed, quoted
+from sludgekit.tables._grid import STORED, Grid, check_size
+from sludgekit.tables._numbers import is_number
+
+_LAST_ROW = 1_048_576
+
+
+def load_workbook(content: bytes, sheet: str | int | None) -> Grid:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            # zipfile never unpacks more than a member declares, so the sum can be trusted.
+            check_size(sum(part.file_size for part in archive.infolist()), "Unpacked, the workbook")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # about styles and other lost extras
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            with closing(book):
+                return Grid.of(_records(_choose(book.worksheets, sheet)))
+    except (TableError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl has no one error for a damaged file
+        raise TableError(
+            "This is not an xlsx workbook, or it is damaged. Save it again as .xlsx or CSV UTF-8."
+        ) from error
+
+
+def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
+    if wanted is None:
+        visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+        ranks = [_promise(sheet) for sheet in visible] if len(visible) > 1 else [0]
+        best = [sheet for sheet, rank in zip(visible, ranks, strict=True) if rank == max(ranks)]
+        if len(best) == 1 or max(ranks) == 0:
+            return best[0]
+        titles = listed([quoted(sheet.title) for sheet in best])
+        raise TableError(f"Several sheets hold a table: {titles}. Give sheet={best[0].title!r}.")
+    for number, sheet in enumerate(sheets, start=1):
+        if wanted == number or str(wanted).strip().casefold() == sheet.title.strip().casefold():
+            return sheet
+    titles = listed([quoted(sheet.title) for sheet in sheets])
+    raise TableError(f"There is no sheet {wanted!r}. The sheets, counted from 1, are {titles}.")
+
+
+def _promise(sheet: Any) -> int:
+    """0 for an empty sheet, 1 for a page of remarks, 2 for what may be a table."""
+    rows = list(islice(filter(any, _records(sheet)), 50))
+    tabular = sum(sum(map(bool, row)) > 1 or any(map(is_number, row)) for row in rows)
+    return 2 if tabular > 1 else int(bool(rows))
+
+
+def _records(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # some programs declare a wrong extent, which would cut the table
+    for row in islice(sheet.iter_rows(), _LAST_ROW):
+        record = ["" if cell.value is None else _text(cell) for cell in row]
+        while record and not record[-1]:
+            record.pop()
+        yield record
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return re.sub("[\ufeff\u200b\u200e\u200f\u2060\xad]", "", str(value))
+    if value != int(value) or abs(value) >= 1e15:
+        return repr(value) + STORED
+    style = cell.number_format
+    padding = len(style) if not style.strip("0") else 0  # the format 00000 shows 42 as 00042
+    return f"{int(value):0{padding}d}"
