@@ -1,0 +1,85 @@
+from dataclasses import astuple, replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import minimize_scalar
+
+from sludgekit.literature import ledger
+from sludgekit.literature.pan import correlation, prediction, runs
+
+
+def test_there_are_nineteen_runs_of_seven_samples():
+    assert (len(runs.plant()), len(runs.pilot())) == (7, 12)
+    assert {run.bod.size for run in (runs.plant() | runs.pilot()).values()} == {7}
+
+
+def test_the_samples_agree_with_the_printed_ratios_but_for_two():
+    samples = pd.concat([runs.read("plant_samples"), runs.read("pilot_samples")])
+    ratio = samples["MLSS (mg/L)"] / samples.groupby("date")["MLSS (mg/L)"].transform("first")
+    odd = samples[(ratio - samples["printed MLSS ratio"]).abs() > 0.005]
+    assert list(odd["point"].items()) == [("1979-12-17", 6), ("1980-01-28", 3)]
+
+
+def test_a_reader_cannot_spoil_the_shared_samples():
+    runs.pilot().clear()
+    with pytest.raises(ValueError, match="read-only"):
+        runs.pilot()["1980-01-06"].bod[0] = 1
+
+
+@pytest.mark.parametrize(("first", "last"), [(0, 7), (5, 3), (2, 8), (6, 7)])
+def test_a_fit_needs_three_points_that_exist(first, last):
+    with pytest.raises(ValueError, match="points"):
+        runs.pilot()["1980-01-06"].bod_fit(first, last)
+
+
+@pytest.mark.parametrize(
+    ("item", "shape"),
+    [
+        ("pan-table-3", (7, 7)),
+        ("pan-table-6", (12, 7)),
+        ("pan-schmidt-table", (8, 4)),
+        ("pan-reynolds-table", (4, 4)),
+        ("pan-table-7", (7, 11)),
+    ],
+)
+def test_every_computed_cell_has_a_ledger_row(item, shape):
+    assert runs.printed_table(item).dropna(axis="columns").shape == shape
+
+
+def test_the_ledger_holds():
+    rows = ledger.rows("pan-runs", "pan-correlation", "pan-prediction")
+    assert [(row.quantity, row.fault) for row in rows if row.fault] == []
+
+
+def test_unrounded_tables_give_constants_of_exactly_one():
+    constants = correlation.equation_43(correlation.schmidt_table(), correlation.reynolds_table())
+    assert astuple(constants) == pytest.approx((1, 1, 1))
+
+
+def test_no_prediction_sees_the_samples_that_it_is_judged_on(monkeypatch):
+    date, plant = "1979-06-04", runs.plant()
+    before = prediction.predictions(date)
+    plant[date] = replace(plant[date], bod=plant[date].bod * [1, 2, 2, 2, 2, 2, 2])
+    monkeypatch.setattr(runs, "plant", plant.copy)
+    np.testing.assert_equal(prediction.predictions(date), before)
+
+
+def test_the_plain_exponential_is_the_best_one_for_the_other_dates():
+    others = runs.plant()
+    run = others.pop("1979-05-11")
+
+    def misfit(constant):
+        return sum(
+            np.sum((np.log(r.bod / r.bod[0]) + r.times / constant) ** 2) for r in others.values()
+        )
+
+    best = minimize_scalar(misfit, bounds=(0.05, 1), options={"xatol": 1e-9}).x
+    expected = run.bod[0] * np.exp(-run.times / best)
+    np.testing.assert_allclose(prediction.predictions(run.date)["one exponential"], expected, 1e-5)
+
+
+def test_the_scale_up_beats_its_rivals_only_below_2000():
+    squares = prediction.errors().set_index("MLSS (mg/L)") ** 2
+    assert squares[squares.index < 2000].mean().idxmin() == "Pan's scale-up"
+    assert squares[squares.index > 2000].mean().idxmax() == "Pan's scale-up"
