@@ -35,6 +35,10 @@ def non_negative(**arguments: Any) -> None:
     _require("zero or a positive number", lambda value: value >= 0, arguments)
 
 
+def between(low: float, high: float, /, **arguments: Any) -> None:
+    _require(f"from {low:g} to {high:g}", lambda value: (value >= low) & (value <= high), arguments)
+
+
 def fraction(**arguments: Any) -> None:
     _require("a fraction from 0 to 1", lambda value: (value >= 0) & (value <= 1), arguments)
 

@@ -153,8 +153,11 @@ class Naito(Record):
         """X_e in g/m³. The holding time, in days, is the volume over feed plus return flow."""
         _checks.non_negative(mlss=mlss, holding_time=holding_time)
         feed = as_array(mlss)
-        left = self.coefficient * feed**self.exponent * np.exp(-self.rate * as_array(holding_time))
-        return plain(np.minimum(left, feed))
+        return plain(np.minimum(self._effluent_solids(feed, as_array(holding_time)), feed))
+
+    def _effluent_solids(self, mlss: Floats, holding_time: Floats) -> Floats:
+        """The law itself, unchecked."""
+        return self.coefficient * mlss**self.exponent * np.exp(-self.rate * holding_time)
 
 
 @dataclass(frozen=True)

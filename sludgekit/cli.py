@@ -3,8 +3,11 @@
 import argparse
 import io
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
+from pathlib import Path
 
 from sludgekit import __version__
 from sludgekit._files import NOTEBOOKS
@@ -14,7 +17,8 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    options = parser.parse_args(argv)
+    ours, theirs = _split(list(sys.argv[1:] if argv is None else argv))
+    options = parser.parse_args(ours, argparse.Namespace(jupyter_options=theirs))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
@@ -24,6 +28,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
 
 
+def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """After `lab`, everything from the first option on belongs to JupyterLab."""
+    if arguments[:1] != ["lab"] or {"-h", "--help"} & set(arguments):
+        return arguments, []
+    ours = list(takewhile(lambda argument: not argument.startswith("-"), arguments))
+    return ours, arguments[len(ours) :]
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "sludgekit", description="A course on activated sludge design."
@@ -31,15 +43,65 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
+    lab = commands.add_parser(
+        "lab",
+        help="copy the course to a work folder and open JupyterLab",
+        epilog="Options after FOLDER pass to JupyterLab, as in: sludgekit lab mine --port 8890",
+    )
+    lab.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default="sludgekit-course",
+        metavar="FOLDER",
+        help="default: %(default)s",
+    )
+    lab.set_defaults(run=_lab)
+
+    export = commands.add_parser("export", help="write the course as HTML pages")
+    export.add_argument("folder", type=Path, metavar="FOLDER")
+    export.set_defaults(run=_export)
+
     verify = commands.add_parser("verify", help="recompute the ledger of printed numbers")
     verify.add_argument("names", nargs="*", metavar="SHEET", help="only these sheets or items")
     verify.add_argument("--csv", action="store_true", help="write every row as CSV")
     verify.set_defaults(run=_verify)
 
+    key = commands.add_parser("key", help="write each student's answers as CSV")
+    key.add_argument("roster", type=Path, metavar="ROSTER", help="a CSV, TSV or xlsx file of IDs")
+    key.add_argument("-o", "--output", type=Path, help="a file to write, in place of the screen")
+    key.add_argument("--chapter", type=int, action="append", help="only this chapter; repeatable")
+    key.add_argument("--column", help="the header of the ID column")
+    key.add_argument("--skip-empty", action="store_true", help="pass over rows that have no ID")
+    key.add_argument("--encoding", help="the roster's encoding, such as cp1250")
+    key.add_argument("--sheet", help="the sheet of a workbook")
+    key.set_defaults(run=_key)
+
     refresh = commands.add_parser("refresh", help="for maintainers: store fresh notebook outputs")
     refresh.add_argument("chapters", nargs="*", metavar="NN", help="only these chapters")
     refresh.set_defaults(run=_refresh)
     return parser
+
+
+def _lab(options: argparse.Namespace) -> int:
+    from jupyterlab.labapp import LabApp
+
+    from sludgekit.course.workfolder import FIRST_NOTEBOOK, stock
+
+    folder = options.folder.expanduser().resolve()
+    for notice in stock(folder):
+        print(notice)
+    print(f"Your notebooks are in {folder}. Starting JupyterLab; Ctrl+C stops it.", flush=True)
+    start = f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}"
+    LabApp.launch_instance([f"--ServerApp.root_dir={folder}", start, *options.jupyter_options])
+    return 0
+
+
+def _export(options: argparse.Namespace) -> int:
+    from sludgekit.course.export import export
+
+    print(f"Open {export(options.folder.expanduser())}")
+    return 0
 
 
 def _verify(options: argparse.Namespace) -> int:
@@ -63,6 +125,24 @@ def _verify(options: argparse.Namespace) -> int:
     if not options.csv:
         print(f"{len(rows) - len(faulty)} of {len(rows)} rows are what their status claims.")
     return 1 if faulty else 0
+
+
+def _key(options: argparse.Namespace) -> int:
+    from sludgekit.course.key import answer_key
+
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: print(f"sludgekit: {message}", file=sys.stderr)
+        text = answer_key(
+            options.roster,
+            options.output,
+            chapters=options.chapter,
+            column=options.column,
+            skip_empty=options.skip_empty,
+            encoding=options.encoding,
+            sheet=options.sheet,
+        )
+    print(f"Wrote {options.output}\n" if options.output else text, end="")
+    return 0
 
 
 def _refresh(options: argparse.Namespace) -> int:

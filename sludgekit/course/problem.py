@@ -137,9 +137,9 @@ class Calculation(Problem):
         return abs(number - target) <= self.tolerance * abs(target)
 
     def _diagnose(self, number: float) -> str:
-        for mistake, result in self.mistakes.items():
-            if self._near(number, result):
-                return f"This is the number you get if {mistake}."
+        likely = [slip for slip, result in self.mistakes.items() if self._near(number, result)]
+        if likely:
+            return f"This is the number you get if {', or if '.join(likely)}."
         for factor, slip in _UNIT_SLIPS.items():
             if self._near(number, self.answer * factor) or self._near(number, self.answer / factor):
                 return f"You are out by a factor of {factor:,}: it is likely that {slip}."

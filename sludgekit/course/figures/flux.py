@@ -78,8 +78,16 @@ def state_point_diagram(
     highest = highest or 1.25 * max(point.solids_loading, np.max(sludge.flux(thick)))
     settling_flux(ax, sludge, widest, highest)
     colour = RED if point.state == "overloaded" else GREEN
-    overflow = [0, widest * point.overflow_rate]
-    _line(ax, [0, widest], overflow, color=GREY, linestyle="--", lw=1.5, label="overflow line")
+    reach = np.array([0, 1.8 * point.mlss])
+    _line(
+        ax,
+        reach,
+        reach * point.overflow_rate,
+        color=GREY,
+        linestyle="--",
+        lw=1.5,
+        label="overflow line",
+    )
     underflow = [0, point.return_concentration], [point.solids_loading, 0]
     _line(ax, *underflow, color=colour, label=f"underflow line ({point.state})")
     height = point.mlss * point.overflow_rate

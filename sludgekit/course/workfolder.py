@@ -1,0 +1,67 @@
+"""Copy the course into a student's folder, and never over their work."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from sludgekit._files import DATA, NOTEBOOKS
+
+__all__ = ["FIRST_NOTEBOOK", "stock"]
+
+FIRST_NOTEBOOK = "00_start_here.ipynb"
+
+# For each file, the digest of the release that the student's copy began as.
+_RECORD = ".sludgekit.json"
+
+
+def stock(folder: Path, originals: dict[str, Path] | None = None) -> list[str]:
+    """Bring `folder` up to date, and return what its owner should be told.
+
+    A missing file is copied, and one that is still as we left it is replaced by a newer release.
+    Any other file stays as it is, and a newer release of it goes beside it.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    began_as = _read_record(folder / _RECORD)
+    notices = []
+    for name, original in (originals or _originals()).items():
+        copy, release = folder / name, original.read_bytes()
+        current, latest = _digest(copy.read_bytes()) if copy.exists() else None, _digest(release)
+        if current in (None, latest, began_as.get(name)):
+            if current != latest:
+                _write(copy, release)
+            if current not in (None, latest):
+                notices.append(f"Updated {name}, which you had not changed.")
+            began_as[name] = latest
+        elif began_as.get(name) != latest:
+            newer = copy.with_stem(f"{copy.stem}.newer-{latest[:6]}")
+            if not newer.exists():
+                _write(newer, release)
+            notices.append(f"Kept your {name}. A newer version is beside it: {newer.name}")
+    _write(folder / _RECORD, json.dumps(began_as, indent=1).encode())
+    return notices
+
+
+def _originals() -> dict[str, Path]:
+    notebooks = {path.name: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
+    templates = {f"templates/{path.name}": path for path in sorted(DATA.glob("templates/*.*"))}
+    return notebooks | templates
+
+
+def _read_record(path: Path) -> dict[str, str]:
+    """A lost or damaged record is an empty one, under which every changed file is kept."""
+    try:
+        return dict(json.loads(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _write(path: Path, content: bytes) -> None:
+    """All or nothing: half a file would later pass for the student's own edit."""
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_bytes(content)
+    partial.replace(path)

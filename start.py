@@ -1,0 +1,122 @@
+"""Set sludgekit up in .venv, and open the course or test it. Needs Python 3.11 or later, alone.
+
+python start.py [FOLDER] [JupyterLab's options]
+python start.py test
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+INSTALLING = VENV / "sludgekit-installing"  # outlives only an install that was cut short
+INSTALLED = VENV / "sludgekit-installed"  # says what was installed, and from which pins
+
+PYTEST = ["pytest", "-ra", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope"]
+CHECKS = {
+    "Lint": ["ruff", "check"],
+    "Formatting": ["ruff", "format", "--check"],
+    "Types": ["mypy"],
+    "Unit tests": PYTEST,
+    "Notebooks": [*PYTEST, "--nbval", "--nbval-current-env", "notebooks"],
+}
+
+
+def announce(text: str) -> None:
+    print(f"\n== {text}", flush=True)
+
+
+def fingerprint() -> str:
+    """Changes with the pins, and if the folder moves, since .venv holds its own path."""
+    inputs = [(ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt")]
+    return hashlib.sha256(b"".join([*inputs, os.fsencode(ROOT)])).hexdigest()
+
+
+def venv_works() -> bool:
+    try:
+        return subprocess.run([PYTHON, "-c", "import pip"], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def make_venv() -> None:
+    announce("Making a private Python environment in .venv")
+    venv.EnvBuilder(clear=True).ensure_directories(VENV)
+    INSTALLING.touch()
+    try:
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    except (subprocess.CalledProcessError, SystemExit):
+        sys.exit(
+            "This Python cannot make an environment. On Debian or Ubuntu, install python3-venv."
+        )
+
+
+def set_up(target: str) -> None:
+    """Install `target` (".", or ".[test]", which includes it) unless it is there already."""
+    if INSTALLING.exists():
+        announce("The last set-up was interrupted, so it starts again")
+    if INSTALLING.exists() or not venv_works():
+        make_venv()
+    installed = INSTALLED.read_text(encoding="utf-8") if INSTALLED.exists() else ""
+    if installed.startswith(f"{fingerprint()} {target}"):
+        return
+    announce("Installing packages. This takes a few minutes, the first time only")
+    INSTALLING.touch()
+    pip = ["-m", "pip", "install", "--disable-pip-version-check", "--constraint=constraints.txt"]
+    status = subprocess.call([str(PYTHON), *pip, "--editable", target], cwd=ROOT)
+    if status != 0:
+        if installed and status > 0:
+            INSTALLING.unlink()  # pip gave up in good order, so what worked offline still does
+        sys.exit("The install failed; pip says why above. Check the network, and run this again.")
+    INSTALLED.write_text(f"{fingerprint()} {target}", encoding="utf-8")
+    INSTALLING.unlink()
+
+
+def test() -> int:
+    set_up(".[test]")
+    # The matrices are small, and the tests already run in parallel.
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
+    for name, command in CHECKS.items():
+        announce(name)
+        if subprocess.call([str(PYTHON), "-m", *command], cwd=ROOT, env=environment) != 0:
+            announce(f"{name} failed")
+            return 1
+    announce("All checks passed")
+    return 0
+
+
+def lab(arguments: list[str]) -> int:
+    set_up(".")
+    announce("Opening the course")
+    if not arguments or arguments[0].startswith("-"):
+        arguments = [str(ROOT / "sludgekit-course"), *arguments]
+    with subprocess.Popen([str(PYTHON), "-m", "sludgekit", "lab", *arguments]) as process:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is JupyterLab's to answer
+        signal.signal(signal.SIGTERM, lambda *_: process.terminate())
+        return process.wait()
+
+
+def main(arguments: list[str]) -> int:
+    if arguments[:1] in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    if arguments[:1] == ["test"] and arguments[1:]:
+        sys.exit("`python start.py test` takes no further arguments.")
+    try:
+        return test() if arguments == ["test"] else lab(arguments)
+    except KeyboardInterrupt:
+        sys.exit("\nInterrupted. Run the same command again to go on.")
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036 (the one file that an older Python will meet)
+        sys.exit(f"sludgekit needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    sys.exit(main(sys.argv[1:]))
