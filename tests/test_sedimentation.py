@@ -22,6 +22,7 @@ from sludgekit.sedimentation.linear import unit_response
 from sludgekit.settling import PowerLaw, Vesilind
 
 STAGE = Stage(Vesilind(154, 0.379e-3), 3, flow=80, inlet_solids=1800, peclet=1.5, growth_rate=0.8)
+BACKFLOW = {"backflow_in": 25, "backflow_solids": 3000, "backflow_out": 10}
 AS_PRINTED = partial(nonlinear, conservative=False)
 MODELS = [linearised, uniform_growth, nonlinear, AS_PRINTED]
 
@@ -121,43 +122,61 @@ def test_unhindered_settling_without_growth_has_a_closed_form(model):
     assert model(stage).delta == approx(1 / (1 + settling * 1.5 * (np.expm1(-p) + p) / p**2))
 
 
+def end_balances(stage, settling):
+    """Equations V-9 and 10, for solids over those of the inlet."""
+    from_above = stage.backflow_in / stage.flow
+    inflow = 1 - from_above + stage.backflow_out / stage.flow
+    above = stage.backflow_solids / stage.inlet_solids
+
+    def ends(bottom, top):
+        return (
+            bottom[1] / stage.peclet - inflow * (bottom[0] - 1) + settling(bottom[0]) * bottom[0],
+            top[1] / stage.peclet - from_above * (above - top[0]) + settling(top[0]) * top[0],
+        )
+
+    return ends
+
+
+@pytest.mark.parametrize("backflow", [{}, BACKFLOW])
 @pytest.mark.parametrize("conservative", [True, False])
-def test_shooting_agrees_with_collocation(conservative):
-    stage = replace(STAGE, peclet=0.5)
+def test_shooting_agrees_with_collocation(conservative, backflow):
+    stage = replace(STAGE, peclet=0.5, **backflow)
+    rise = 1 - stage.backflow_in / stage.flow
 
     def settling(y):
         return stage.settling(1800 * y)
 
     def curvature(y, slope):
-        speed = 1 - settling(y) * (1 - conservative * stage.sludge.n * 1800 * y)
+        speed = rise - settling(y) * (1 - conservative * stage.sludge.n * 1800 * y)
         return stage.peclet * (speed * slope - stage.growth * y)
 
-    def ends(bottom, top):  # equations V-9 and 10
-        return (
-            bottom[1] / stage.peclet - (bottom[0] - 1 - settling(bottom[0]) * bottom[0]),
-            top[1] / stage.peclet + settling(top[0]) * top[0],
-        )
-
-    solids = nonlinear(stage, conservative=conservative).solids
-    assert solids == approx(1800 * collocate(curvature, ends, 1.0), rel=1e-6)
+    expected = 1800 * collocate(curvature, end_balances(stage, settling), 1.0)
+    assert nonlinear(stage, conservative=conservative).solids == approx(expected, rel=1e-6)
 
 
-def test_uniform_growth_solves_chapter_five():
-    profile = uniform_growth(STAGE)
-    mean, inlet = profile.mean, 1800 / profile.mean
+@pytest.mark.parametrize("backflow", [{}, BACKFLOW])
+def test_uniform_growth_solves_chapter_five(backflow):
+    stage = replace(STAGE, **backflow)
+    profile = uniform_growth(stage)
+    mean, at_mean = profile.mean, stage.settling(profile.mean)
+    speed = 1 - stage.backflow_in / stage.flow - at_mean
 
     def tangent(y):
-        return STAGE.settling(mean) * (1 - STAGE.sludge.n * mean * (y - 1))
+        return at_mean * (1 - stage.sludge.n * (1800 * y - mean))
 
-    y = collocate(
-        lambda _, slope: 1.5 * ((1 - STAGE.settling(mean)) * slope - STAGE.growth),
-        lambda bottom, top: (
-            bottom[1] / 1.5 - (bottom[0] - inlet - tangent(bottom[0]) * bottom[0]),
-            top[1] / 1.5 + tangent(top[0]) * top[0],
-        ),
-        1.0,
-    )
-    assert profile.solids == approx(mean * y, rel=1e-6)
+    def curvature(_, slope):
+        return stage.peclet * (speed * slope - stage.growth * mean / 1800)
+
+    # From a thick guess, collocation finds a false root with a negative settling velocity.
+    expected = 1800 * collocate(curvature, end_balances(stage, tangent), 0.4)
+    assert profile.solids == approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("model", [linearised, nonlinear])
+def test_balance_closes_with_backflow(model):
+    profile = model(replace(STAGE, **BACKFLOW))
+    supplied = 65 * 1800 + 25 * 3000 + 0.8 * 3 * profile.mean
+    assert 80 * profile.top + 10 * profile.bottom == approx(supplied, rel=1e-8)
 
 
 def test_the_printed_equation_loses_solids_and_chapter_five_follows_it():
@@ -191,6 +210,8 @@ def test_conservative_models_close_the_balance(volume, holding, inlet, peclet, g
         ("peclet", -0.1),
         ("peclet", 11),
         ("growth_rate", np.inf),
+        ("backflow_in", 80),
+        ("backflow_out", -1),
         ("sludge", PowerLaw(1e8, -2)),
     ],
 )

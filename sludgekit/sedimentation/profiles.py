@@ -1,11 +1,11 @@
-"""The solids profile up one stage without backflow, by three models.
+"""The solids profile up one stage, by three models.
 
 All three start from the upward flux of solids, (U - v_s) X - E dX/dz, and treat the substrate as
 mixed, so that the net growth rate is the same at every height (Heydweiller, 1974, IV and V).
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,10 +25,14 @@ _POINTS = 101
 
 @dataclass(frozen=True)
 class Stage(Record):
-    """One stage of a tower, with everything entering by the bottom and leaving by the top.
+    """One stage of a tower. Solids are dry weight.
 
-    `volume` is that of the liquid, `flow` includes the return sludge, and `growth_rate` is
-    μ - k_d. Solids are dry weight.
+    volume        of the liquid
+    flow          Q, which leaves by the top
+    inlet_solids  of all that enters by the bottom, mixed
+    growth_rate   μ - k_d
+    backflow_in   comes down from the stage above, at `backflow_solids`
+    backflow_out  goes down to the stage below
     """
 
     sludge: Vesilind
@@ -37,15 +41,26 @@ class Stage(Record):
     inlet_solids: float = quantity("g/m³")
     peclet: float = quantity()
     growth_rate: float = quantity("1/d", default=0.0)
+    _: KW_ONLY
+    backflow_in: float = quantity("m³/d", default=0.0)
+    backflow_solids: float = quantity("g/m³", default=0.0)
+    backflow_out: float = quantity("m³/d", default=0.0)
 
     def __post_init__(self) -> None:
         if not isinstance(self.sludge, Vesilind):
             raise ValueError(f"sludge must be a Vesilind law, not {type(self.sludge).__name__}")
         _checks.positive(volume=self.volume, flow=self.flow, inlet_solids=self.inlet_solids)
         _checks.finite(growth_rate=self.growth_rate, peclet=self.peclet)
+        _checks.non_negative(
+            backflow_in=self.backflow_in,
+            backflow_solids=self.backflow_solids,
+            backflow_out=self.backflow_out,
+        )
+        if self.backflow_in >= self.flow:
+            raise ValueError(f"backflow_in must be less than flow, not {self.backflow_in:g}")
         if not 0 <= self.peclet <= MAX_PECLET:
             raise ValueError(f"peclet must be from 0 to {MAX_PECLET:g}, not {self.peclet:g}")
-        if self.growth >= 1:
+        if self.growth >= 1 + self._drain:
             raise InfeasibleError(
                 f"At a growth_rate of {self.growth_rate:.3g} per day the solids grow faster than "
                 "the flow can carry them out, so the stage has no steady state."
@@ -60,12 +75,41 @@ class Stage(Record):
         """σ = v_s(X) / U: how fast solids at this concentration sink, over how fast water rises."""
         return settling_flow(self.sludge, self.volume, solids) / self.flow
 
+    # The flows over Q: net upwards, out by the bottom, and in by the bottom.
+
+    @property
+    def _rise(self) -> float:
+        return 1 - self.backflow_in / self.flow
+
+    @property
+    def _drain(self) -> float:
+        return self.backflow_out / self.flow
+
+    @property
+    def _inflow(self) -> float:
+        return self._rise + self._drain
+
+    # The solids that enter at each end, over Q.
+
+    @property
+    def _from_below(self) -> float:
+        return self._inflow * self.inlet_solids
+
+    @property
+    def _from_above(self) -> float:
+        return self.backflow_in / self.flow * self.backflow_solids
+
+    def _surplus(self, bottom: float, mean: float, top: float) -> float:
+        """Solids that leave, less those that enter or grow, over Q (equation IV-22)."""
+        supply = self._from_below + self._from_above + self.growth * mean
+        return top + self._drain * bottom - supply
+
 
 @dataclass(frozen=True, eq=False)
 class Profile(Record):
     """Solids against height, from 0 at the bottom of the stage to 1 at the top.
 
-    `lost` is the share of the solids that enter or grow which fails to leave: zero in a model
+    `lost` is the share of the solids entering that the model fails to account for: zero in a model
     that conserves mass.
     """
 
@@ -107,14 +151,14 @@ def linearised(stage: Stage) -> Profile:
     """
     peclet, growth = stage.peclet, stage.growth
 
-    def surplus(mean: float) -> float:
-        load = stage.inlet_solids / mean
-        return end_ratios(peclet, stage.settling(mean), growth, load)[0] - growth - load
+    def ends(mean: float) -> tuple[float, float, float]:
+        load = stage._from_below / mean
+        delta, epsilon = end_ratios(peclet, stage.settling(mean), growth, load, stage._inflow)
+        return mean / epsilon, mean, mean * delta
 
-    mean = _steady(stage, surplus)
+    bottom, mean, _ = ends(_steady(stage, lambda mean: stage._surplus(*ends(mean))))
     settling = stage.settling(mean)
-    bottom = mean / end_ratios(peclet, settling, growth, stage.inlet_solids / mean)[1]
-    slope = peclet * ((1 - settling) * bottom - stage.inlet_solids)
+    slope = peclet * ((stage._inflow - settling) * bottom - stage._from_below)
     height = np.linspace(0, 1, _POINTS)
     solids = shape(height, peclet * (1 - settling), peclet * growth, bottom, slope)
     return _profile(stage, solids, mean)
@@ -126,27 +170,27 @@ def uniform_growth(stage: Stage) -> Profile:
     Both ends have a solids balance, with v_s(X) replaced by its tangent at the mean, and the mean
     is that of the profile itself. This approximates equation IV-4, and loses mass as that does.
     """
-    peclet, growth, inlet = stage.peclet, stage.growth, stage.inlet_solids
+    peclet, growth, entering = stage.peclet, stage.growth, stage._from_below
 
     def solve(mean: float, height: Array) -> Array:
         settling = stage.settling(mean)
         fall = settling * stage.sludge.n  # -dσ/dX
-        p, source = peclet * (1 - settling), peclet * growth * mean
+        p, source = peclet * (stage._rise - settling), peclet * growth * mean
         _, once, twice = unit_response(p, 0.0)
         # The entrance balance makes the slope a quadratic in the bottom concentration, and so
         # also the mean. Its roots have opposite signs.
-        rise = 1 - settling - fall * mean
-        a, b = peclet * once * fall, 1 + peclet * once * rise
-        c = mean + source * twice + peclet * once * inlet
+        speed = stage._inflow - settling - fall * mean
+        a, b = peclet * once * fall, 1 + peclet * once * speed
+        c = mean + source * twice + peclet * once * entering
         bottom = 2 * c / (b + np.sqrt(b * b + 4 * a * c))
-        slope = peclet * ((rise + fall * bottom) * bottom - inlet)
+        slope = peclet * ((speed + fall * bottom) * bottom - entering)
         return shape(height, p, 0.0 * p, bottom, slope, source)
 
     def surplus(mean: float) -> float:
         # The exit balance, with the slope there taken from the first integral (equation V-5).
         bottom, top = solve(mean, np.array([0.0, 1.0]))
         leak = stage.settling(mean) * stage.sludge.n * (bottom - top) * (bottom + top - mean)
-        return top + leak - growth * mean - inlet
+        return stage._surplus(bottom, mean, top) + leak
 
     mean = _steady(stage, surplus)
     return _profile(stage, solve(mean, np.linspace(0, 1, _POINTS)), mean)
@@ -157,38 +201,43 @@ def nonlinear(stage: Stage, *, conservative: bool = True) -> Profile:
 
         d/dz [(U - v_s(X)) X - E dX/dz] = (μ - k_d) X
 
-    The flux in brackets is U X_in at the bottom and U X at the top. `conservative=False` solves
-    equation IV-4 as printed, which leaves v_s outside the derivative and so loses solids.
+    At each end the flux in brackets is what the pipes there carry (equations V-9 and 10), and U is
+    the net upward velocity. `conservative=False` solves equation IV-4 as printed, which leaves v_s
+    outside the derivative and so loses solids.
 
     >>> stage = Stage(Vesilind(154, 0.379e-3), volume=3, flow=80, inlet_solids=1800, peclet=1)
     >>> profile = nonlinear(stage)
     >>> print(f"{profile.mean:.0f} g/m³, δ = {profile.delta:.2f}, ε = {profile.epsilon:.2f}")
     2837 g/m³, δ = 0.63, ε = 0.79
     """
-    peclet, growth, inlet = stage.peclet, stage.growth, stage.inlet_solids
+    peclet, growth, rise, inlet = stage.peclet, stage.growth, stage._rise, stage.inlet_solids
     free_settling, hindrance = stage.settling(0.0), stage.sludge.n * inlet
 
     def slopes(state: Array, _: float) -> list[float]:
         solids, flux, _ = state  # over the inlet's; the third is the integral of the solids
         settling = free_settling * np.exp(-hindrance * max(solids, 0.0))
-        slope = peclet * ((1 - settling) * solids - flux)
+        slope = peclet * ((rise - settling) * solids - flux)
         leak = 0.0 if conservative else hindrance * settling * solids * slope
         return [slope, growth * solids + leak, -solids]
 
     # Shoot downwards: the mode that grows as exp(Pe z) dies away in that direction.
     def descend(top: float, points: int) -> Array:
-        start = [top / inlet, top / inlet, 0.0]
+        start = [top / inlet, (top - stage._from_above) / inlet, 0.0]
         heights = np.linspace(1, 0, points)
         return inlet * odeint(slopes, start, heights, rtol=1e-11, atol=1e-13, mxstep=20_000)[::-1]
 
-    top = _steady(stage, lambda top: descend(top, 2)[0, 1] - inlet)
-    states = descend(top, _POINTS)
+    def surplus(top: float) -> float:
+        bottom, flux, _ = descend(top, 2)[0]
+        return flux + stage._drain * bottom - stage._from_below
+
+    states = descend(_steady(stage, surplus), _POINTS)
     return _profile(stage, states[:, 0], states[0, 2])
 
 
 def _steady(stage: Stage, surplus: Callable[[float], float]) -> float:
     """The concentration at which `surplus`, outflow less supply, rises through zero."""
-    near = stage.inlet_solids / (1 - stage.growth)  # the answer for complete mixing
+    entering = stage._from_below + stage._from_above
+    near = entering / (1 + stage._drain - stage.growth)  # the answer for complete mixing
     too_thick = surplus(near) > 0
     for _ in range(100):
         far = near / 1.5 if too_thick else near * 1.5
@@ -204,6 +253,5 @@ def _profile(stage: Stage, solids: Array, mean: float) -> Profile:
             "By this model part of the stage has no solids left: it is too far from mixed. "
             "Lower peclet, or use the conservative nonlinear model."
         )
-    supply = stage.inlet_solids + stage.growth * mean
-    height = np.linspace(0, 1, _POINTS)
-    return Profile(height, solids, mean=float(mean), lost=float(1 - solids[-1] / supply))
+    lost = -stage._surplus(solids[0], mean, solids[-1]) / (stage._from_below + stage._from_above)
+    return Profile(np.linspace(0, 1, _POINTS), solids, float(lost), float(mean))

@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from sludgekit import sedimentation, tower
+from sludgekit.literature import heydweiller
+from sludgekit.literature.heydweiller import chapter4
+
+HEIGHT = np.linspace(0, 1, 2001)
+
+
+@pytest.mark.parametrize(
+    ("case", "settling", "growth"),
+    [("I", 1.1, 0.04), ("II", 0.6, 0.04), ("III", 2.0, 0.04), ("III", 0.5, -0.02), ("IV", 1.5, 0)],
+)
+def test_each_closed_form_agrees_with_the_series(case, settling, growth):
+    found, y = chapter4.closed_form(HEIGHT, 1.0, settling, growth, 0.6)
+    assert found == case
+    assert np.trapezoid(y, HEIGHT) == approx(1, rel=1e-6)
+    assert (y[-1], 1 / y[0]) == approx(sedimentation.end_ratios(1.0, settling, growth, 0.6))
+
+
+@pytest.mark.parametrize("backflow", [0, 0.3])
+def test_a_stage_alone_agrees_with_the_tower_that_holds_it(backflow):
+    structure = tower.Structure([0.8, 0.2, 0], [0.7, 0.3, 0], backflow)
+    design = tower.design(chapter4.PLANT, 9, 0.2, structure, peclet=1.5)
+    profiles = [sedimentation.linearised(stage) for stage in chapter4.stages_of(design, 1.5)]
+    assert [p.mean for p in profiles] == approx(design.biomass, rel=1e-6)
+    assert [p.delta for p in profiles] == approx(design.delta, rel=1e-6)
+    assert [p.epsilon for p in profiles] == approx(design.epsilon, rel=1e-6)
+
+
+def test_a_resized_plant_agrees_with_its_own_nonlinear_profiles():
+    design = chapter4.resized(chapter4.predicted(2, 1.5), 1.5, sedimentation.nonlinear)
+    means = [sedimentation.nonlinear(stage).mean for stage in chapter4.stages_of(design, 1.5)]
+    assert means == approx(design.biomass, rel=1e-4)
+
+
+@pytest.mark.parametrize("stages", [2, 3])
+def test_the_gain_from_backflow_is_an_error_of_the_linearisation(stages):
+    series, free = (chapter4.predicted(stages, 1.0, series=flag) for flag in (True, False))
+    assert free.total_volume < series.total_volume
+    series, free = (chapter4.resized(d, 1.0, sedimentation.nonlinear) for d in (series, free))
+    assert free.total_volume > series.total_volume
+
+
+@pytest.mark.parametrize("stages", [2, 3])
+@pytest.mark.parametrize("peclet", chapter4.PECLETS)
+def test_the_printed_delta_gives_the_printed_total(stages, peclet):
+    total = chapter4.given_delta(stages, peclet).total_volume / heydweiller.REFERENCE_VOLUME
+    assert total == approx(chapter4.printed(stages, peclet)["total volume"], rel=0.005)
+
+
+def test_the_ledgers_account_of_the_rival_rules():
+    rules = chapter4.rival_rules()
+    misses = (rules - rules.loc["printed"]).abs().T.groupby(level=1).max()
+    fitted = [name for name in rules.index if "fitted" in name]
+    assert (misses.loc["δ", fitted] < 0.03).all()
+    assert (misses.loc["ε", fitted] > 0.07).all()
+    assert (misses.loc["δ"].drop([*fitted, "printed"]) > 0.4).all()
+
+
+def test_settling_helps_a_large_plant_less():
+    large = replace(chapter4.PLANT, flow=1000 * heydweiller.FLOW)
+    mixed, settling = (tower.optimize(large, 2, peclet, series=True) for peclet in (0, 1))
+    pilot_gain = chapter4.predicted(2, 1.0).total_volume / chapter4.predicted(2, 0.0).total_volume
+    assert pilot_gain < 0.8 < 0.95 < settling.total_volume / mixed.total_volume < 1
