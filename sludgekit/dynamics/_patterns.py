@@ -1,0 +1,106 @@
+"""Quantities that vary in time: a daily cycle, a pulse, a record, and arithmetic on them."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial, partialmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import Floats, as_array, plain
+from sludgekit.units import HOUR
+
+
+@dataclass(frozen=True, repr=False)
+class Pattern:
+    """A continuous function of time in days, made by `daily`, `pulse` or `interpolated`.
+
+    Patterns and numbers combine with +, −, × and ÷. A solver stops at each of the `corners`, so
+    that it cannot stride over a short event.
+
+    >>> rain = pulse(1, 3, start=0.5, duration=6 * HOUR)
+    >>> flow, feed = 10_000 * rain, 300 / rain
+    >>> flow(0.6), feed(0.6)
+    (30000.0, 100.0)
+    """
+
+    function: Callable[[Any], Any]
+    corners: frozenset[float] = frozenset()
+
+    __array_ufunc__ = None  # so that a numpy number on the left defers to the methods below
+
+    def __call__(self, time: ArrayLike) -> Floats:
+        _checks.finite(time=time)
+        return plain(self.function(as_array(time)) + np.zeros(np.shape(time)))
+
+    def __repr__(self) -> str:
+        return "varies in time"
+
+    def _combine(self, combine: Callable[[Any, Any], Any], other: "Varying") -> "Pattern":
+        second = as_pattern(other)
+        left, right = self.function, second.function
+        return Pattern(lambda time: combine(left(time), right(time)), self.corners | second.corners)
+
+    __add__ = __radd__ = partialmethod(_combine, operator.add)
+    __mul__ = __rmul__ = partialmethod(_combine, operator.mul)
+    __sub__ = partialmethod(_combine, operator.sub)
+    __rsub__ = partialmethod(_combine, lambda left, right: right - left)
+    __truediv__ = partialmethod(_combine, np.divide)
+    __rtruediv__ = partialmethod(_combine, lambda left, right: np.divide(right, left))
+
+
+Varying = float | Pattern
+
+
+def as_pattern(value: Varying, name: str = "value") -> Pattern:
+    if isinstance(value, Pattern):
+        return value
+    if np.ndim(value) or callable(value):
+        raise ValueError(f"{name} must be one number or a Pattern, not {value!r}")
+    _checks.finite(**{name: value})
+    return Pattern(lambda _: value)
+
+
+def daily(mean: float, swing: float, peak_time: float = 12 * HOUR) -> Pattern:
+    """A cosine with a period of one day, which rises `swing` (a fraction) above its mean.
+
+    >>> daily(10_000, swing=0.4)([0, 0.5])
+    array([ 6000., 14000.])
+    """
+    _checks.finite(mean=mean, peak_time=peak_time)
+    _checks.fraction(swing=swing)
+    return Pattern(lambda time: mean * (1 + swing * np.cos(2 * np.pi * (time - peak_time))))
+
+
+def pulse(
+    base: float, peak: float, *, start: float, duration: float, ramp: float = 0.25 * HOUR
+) -> Pattern:
+    """From `base` to `peak` at `start`, and back after `duration`; each change takes `ramp`.
+
+    The area above the base is (peak − base) × duration, whatever the ramp.
+    """
+    _checks.finite(base=base, peak=peak, start=start)
+    _checks.positive(ramp=ramp)
+    _checks.non_negative(duration=duration)
+    on, off = (interpolated([at, at + ramp], [0, 1]) for at in (start, start + duration))
+    times = sorted(on.corners | off.corners)
+    return interpolated(times, base + (peak - base) * np.asarray((on - off)(times)))
+
+
+def interpolated(times: ArrayLike, values: ArrayLike) -> Pattern:
+    """Straight lines through a record, held level before its first time and after its last."""
+    times, values = checked_series(times, values)
+    return Pattern(partial(np.interp, xp=times, fp=values), frozenset(times.tolist()))
+
+
+def checked_series(times: ArrayLike, values: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    _checks.finite(times=times, values=values)
+    times, values = np.array(times, dtype=float), np.array(values, dtype=float)
+    if times.ndim != 1 or times.size == 0 or times.shape != values.shape:
+        raise ValueError("times and values must be two lists of the same length, not empty")
+    if np.any(np.diff(times) <= 0):
+        raise ValueError("times must increase")
+    return times, values

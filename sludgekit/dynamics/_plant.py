@@ -1,0 +1,137 @@
+"""Stirred stages and a clarifier, joined by the return line, as they change through time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import Array
+from sludgekit._records import Record, quantity
+from sludgekit.dynamics._patterns import Pattern, Varying, as_pattern
+from sludgekit.dynamics._settler import LayeredClarifier
+from sludgekit.kinetics import GrowthLaw
+from sludgekit.tower import Structure
+
+
+@dataclass(frozen=True)
+class Conditions(Record):
+    """What the sewer brings and what the operator sets. Each is a number or a `Pattern`.
+
+    `feed` is soluble substrate; the feed carries no solids. Sludge is wasted from the underflow.
+    `step_feed` is the share of the feed that is led straight to the last stage.
+    """
+
+    flow: Varying = quantity("m³/d")
+    feed: Varying = quantity("g/m³")
+    return_flow: Varying = quantity("m³/d")
+    waste_flow: Varying = quantity("m³/d")
+    step_feed: Varying = quantity(default=0.0)
+
+    def __post_init__(self) -> None:
+        self._check(0.0)
+
+    def but(self, **changes: Varying) -> Self:
+        """The same conditions, but for those named."""
+        return replace(self, **changes)
+
+    def at(self, time: float) -> Self:
+        """The conditions of one moment, held for ever."""
+        return replace(self, **self._values(time))
+
+    @cached_property
+    def _patterns(self) -> dict[str, Pattern]:
+        return {f.name: as_pattern(getattr(self, f.name), f.name) for f in fields(self)}
+
+    def _values(self, time: ArrayLike) -> dict[str, Any]:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return {name: pattern(time) for name, pattern in self._patterns.items()}
+
+    def _check(self, time: ArrayLike) -> None:
+        values = self._values(time)
+        _checks.non_negative(**values)
+        _checks.fraction(step_feed=values["step_feed"])
+        if np.any(values["waste_flow"] > values["flow"]):
+            raise ValueError("waste_flow must not exceed flow")
+        if np.any(values["return_flow"] + values["waste_flow"] == 0):
+            raise ValueError("return_flow and waste_flow must not both be zero")
+
+
+@dataclass(frozen=True)
+class Plant(Record):
+    """A built plant: `volume` in all, in equal stages, and its clarifier.
+
+    `stages` is a number of tanks in series, or a `tower.Structure`. A `clarifier` of None is the
+    ideal one, which has no volume and sends every solid to the underflow at once. Substrate is
+    BOD₅, and biomass is all of the suspended solids.
+    """
+
+    growth: GrowthLaw
+    clarifier: LayeredClarifier | None
+    volume: float = quantity("m³")
+    stages: int | Structure = 1
+    bod_per_solids: float = quantity("g BOD/g solids", default=0.5)
+
+    def __post_init__(self) -> None:
+        _checks.positive(volume=self.volume)
+        _checks.non_negative(bod_per_solids=self.bod_per_solids)
+        if not isinstance(self.stages, Structure):
+            _checks.count(stages=self.stages)
+        if not isinstance(self.clarifier, LayeredClarifier | None):
+            raise ValueError("clarifier must be a LayeredClarifier, or None for an ideal one")
+
+    @cached_property
+    def _structure(self) -> Structure:
+        return self.stages if isinstance(self.stages, Structure) else Structure.series(self.stages)
+
+    @property
+    def _cells(self) -> int:
+        """The mixed volumes: the stages, then the clarifier's layers."""
+        return self._structure.stages + (self.clarifier.layers if self.clarifier else 0)
+
+
+def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], Array]:
+    """The rates of change, g/m³/d, of a state that lists S in every cell and then X."""
+    growth, clarifier, structure = plant.growth, plant.clarifier, plant._structure
+    stages, cells = structure.stages, plant._cells
+    stage_volume = plant.volume / stages
+    inputs = [pattern.function for pattern in conditions._patterns.values()]
+
+    # Transport is linear in three flows (piped feed, step feed, return), so it is laid out once.
+    stepped = Structure(np.eye(stages)[-1], structure.return_split, structure.backflow)
+    by_feed, by_step = structure.flow_matrix(1, 0), stepped.flow_matrix(1, 0)
+    by_return = structure.flow_matrix(1, 1) - by_feed
+    exchange = np.stack([by_feed, by_step, by_return]).T / stage_volume
+    feed_inlets = np.array([structure.feed_split, stepped.feed_split]).T / stage_volume
+    return_inlets = np.array(structure.return_split) / stage_volume
+
+    def rates(time: float, state: Array) -> Array:
+        flow, feed, return_flow, waste_flow, step_feed = (value(time) for value in inputs)
+        flows = np.array([flow * (1 - step_feed), flow * step_feed, return_flow])
+        inflow, underflow = flow + return_flow, return_flow + waste_flow
+
+        contents = state.reshape(-1, 2, cells)
+        tanks, layers = contents[..., :stages], contents[..., stages:]
+        mixed_liquor = tanks[..., -1]
+        change = np.empty_like(contents)
+        if clarifier:
+            returned = layers[..., -1]
+            change[..., stages:] = clarifier._carried(layers, mixed_liquor, inflow, underflow)
+            change[:, 1, stages:] += clarifier._settled(layers[:, 1], mixed_liquor[:, 1])
+        else:
+            returned = mixed_liquor * (1, inflow / underflow)
+
+        present = np.maximum(tanks, 0)  # a solver may try a point just below zero
+        substrate, biomass = present[:, 0], present[:, 1]
+        grown = growth.unchecked_rate(substrate, biomass) * biomass
+        in_tanks = tanks @ (exchange @ flows)
+        in_tanks += returned[..., np.newaxis] * (return_flow * return_inlets)
+        in_tanks[:, 0] += feed * (feed_inlets @ flows[:2]) - grown / growth.growth_yield
+        in_tanks[:, 1] += grown - growth.decay * biomass
+        change[..., :stages] = in_tanks
+        return change.reshape(state.shape)
+
+    return rates

@@ -1,0 +1,199 @@
+"""The clarifier as a stack of mixed layers, through which solids sink by Takács's law."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+
+from sludgekit import _checks
+from sludgekit._arrays import Array, Floats, as_array, plain
+from sludgekit._records import Record, quantity
+from sludgekit.dynamics import _solver
+from sludgekit.dynamics._patterns import Varying, as_pattern
+from sludgekit.settling import Vesilind
+from sludgekit.units import HOUR, KG, MINUTE
+
+_BSM1_HINDERED = Vesilind(v0=474.0, n=5.76e-4)
+
+
+@dataclass(frozen=True)
+class Takacs(Record):
+    """Vesilind's law, less a term for the small flocs of thin sludge, which sink slowly.
+
+        v_s = v₀ [exp(−n X*) − exp(−r_p X*)], at most `fastest`;  X* = X − f_ns X_feed, at least 0
+
+    `flocculant` is r_p and `non_settleable` is f_ns. Concentrations are suspended solids. The law
+    is that of Takács et al. (1991), and the defaults are those of the IWA benchmark BSM1, both via
+    Alex et al. (2008).
+
+    >>> round(Takacs().velocity(3000), 1), round(Takacs().hindered.velocity(3000), 1)
+    (84.1, 84.2)
+    """
+
+    hindered: Vesilind = _BSM1_HINDERED
+    flocculant: float = quantity("m³/g", default=2.86e-3)
+    fastest: float = quantity("m/d", default=250.0, also=("m/h", 1 / HOUR))
+    non_settleable: float = quantity("of the feed's solids", default=0.00228)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.hindered, Vesilind):
+            raise ValueError(f"hindered must be a Vesilind law, not {self.hindered!r}")
+        _checks.positive(flocculant=self.flocculant, fastest=self.fastest)
+        _checks.fraction(non_settleable=self.non_settleable)
+        if self.flocculant <= self.hindered.n:
+            raise ValueError(
+                f"flocculant must exceed Vesilind's n ({self.hindered.n:g}), "
+                f"not {self.flocculant:g}"
+            )
+
+    def velocity(self, concentration: ArrayLike, mlss: ArrayLike = 0.0) -> Floats:
+        """v_s in m/d, in a clarifier that is fed at `mlss`."""
+        _checks.non_negative(concentration=concentration, mlss=mlss)
+        return plain(self._velocity(as_array(concentration), as_array(mlss)))
+
+    def _velocity(self, concentration: Any, mlss: Any) -> Any:
+        settleable = np.maximum(concentration - self.non_settleable * mlss, 0)
+        shape = np.exp(-self.hindered.n * settleable) - np.exp(-self.flocculant * settleable)
+        return np.minimum(self.hindered.v0 * shape, self.fastest)
+
+    @cached_property
+    def _crest(self) -> float:
+        """Where the settling flux X v_s is greatest, g/m³."""
+        bounds = 0, 50 / self.hindered.n
+        return minimize_scalar(lambda x: -x * self._velocity(x, 0), bounds=bounds).x
+
+
+@dataclass(frozen=True)
+class LayeredClarifier(Record):
+    """A clarifier of equal, mixed layers. Water rises above the feed layer and falls below it.
+
+    Between two layers, solids settle at the lesser of the flux that the upper can give and the
+    flux that the lower can take (Godunov's rule). Nothing reacts, and sludge does not compress.
+    `feed_level` is the depth of the inlet as a fraction of the whole.
+
+    >>> bsm1 = LayeredClarifier(Takacs(), area=1500, depth=4, layers=10)
+    >>> profile = bsm1.steady_profile(inflow=36_892, mlss=3269.82, underflow=18_831)
+    >>> profile[[0, -1]].round(1).tolist()
+    [12.5, 6394.0]
+    """
+
+    sludge: Takacs
+    area: float = quantity("m²")
+    depth: float = quantity("m")
+    layers: int = quantity(default=20)
+    feed_level: float = quantity("of the depth", default=0.45)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.sludge, Takacs):
+            raise ValueError("sludge must be a Takacs law; wrap a Vesilind law as Takacs(law)")
+        _checks.positive(area=self.area, depth=self.depth)
+        _checks.count(layers=self.layers)
+        _checks.fraction(feed_level=self.feed_level)
+
+    @property
+    def depths(self) -> Array:
+        """The depth of the middle of each layer, m."""
+        return (np.arange(self.layers) + 0.5) * self.depth / self.layers
+
+    @cached_property
+    def feed_layer(self) -> int:
+        """The layer that takes the feed, counted from 0 at the top."""
+        return max(math.ceil(round(self.feed_level * self.layers, 9)) - 1, 0)
+
+    def blanket(self, solids: ArrayLike, threshold: float = 1 * KG) -> Floats:
+        """Height above the floor, m, at which a profile first reaches `threshold` from above.
+
+        `solids` is one profile, or a row for each of several times.
+        """
+        _checks.non_negative(solids=solids)
+        _checks.positive(threshold=threshold)
+        if np.shape(solids)[-1:] != (self.layers,):
+            raise ValueError(f"solids must have {self.layers} values, one for each layer")
+        # Interpolating between the middles of layers keeps the blanket from moving in jumps.
+        top_of = partial(np.interp, threshold, fp=self.depths, left=0, right=self.depth)
+        thickest_above = np.maximum.accumulate(as_array(solids), axis=-1)
+        return plain(self.depth - np.apply_along_axis(top_of, -1, thickest_above))
+
+    def steady_profile(self, *, inflow: float, mlss: float, underflow: float) -> Array:
+        """Solids from the weir down, g/m³, under a steady `inflow` (feed plus return)."""
+        _checks.positive(inflow=inflow, mlss=mlss, underflow=underflow)
+        _check_underflow(inflow, underflow)
+        return _solver.come_to_rest(
+            lambda _, solids: self._solids_rates(solids, mlss, inflow, underflow),
+            np.zeros(self.layers),
+        )
+
+    def simulate(
+        self,
+        *,
+        inflow: Varying,
+        mlss: Varying,
+        underflow: Varying,
+        days: float,
+        start: ArrayLike = 0.0,
+        interval: float = 5 * MINUTE,
+    ) -> tuple[Array, Array]:
+        """The clarifier on its own: times, d, and a row of solids for each, g/m³.
+
+        `start` is one concentration, or one for each layer. With no flows, this is a batch
+        settling test.
+        """
+        given = {"mlss": mlss, "inflow": inflow, "underflow": underflow}
+        patterns = {name: as_pattern(value, name) for name, value in given.items()}
+        times = _solver.report_times(days, interval)
+        stops = _solver.stops(patterns.values(), days)
+        probed = {name: pattern(_solver.probe_times(stops)) for name, pattern in patterns.items()}
+        _checks.non_negative(start=start, **probed)
+        _check_underflow(probed["inflow"], probed["underflow"])
+        if np.shape(start) not in [(), (self.layers,)]:
+            raise ValueError(f"start must be one value or {self.layers}, one for each layer")
+
+        def rates(time: float, solids: Array) -> Array:
+            return self._solids_rates(solids, *(p.function(time) for p in patterns.values()))
+
+        solids = _solver.integrate(rates, as_array(start) + np.zeros(self.layers), times, stops)
+        return times, solids
+
+    def _solids_rates(self, solids: Array, mlss: Any, inflow: float, underflow: float) -> Array:
+        return self._carried(solids, mlss, inflow, underflow) + self._settled(solids, mlss)
+
+    def _carried(self, contents: Array, entering: Any, inflow: float, underflow: float) -> Array:
+        """What the water does to any concentration, g/m³/d. Layers lie along the last axis."""
+        rising, falling = self._currents
+        rates = contents @ ((inflow - underflow) * rising + underflow * falling)
+        rates[..., self.feed_layer] += inflow / self._layer_volume * entering
+        return rates
+
+    def _settled(self, solids: Array, mlss: Any) -> Array:
+        """What gravity does to the solids, g/m³/d. None settle through the surface or floor."""
+        crest = self.sludge._crest
+        sides = np.array([np.minimum(solids[..., :-1], crest), np.maximum(solids[..., 1:], crest)])
+        can_give, can_take = sides * self.sludge._velocity(sides, as_array(mlss)[..., np.newaxis])
+        return np.minimum(can_give, can_take) @ self._passed_down
+
+    @cached_property
+    def _layer_volume(self) -> float:
+        return self.area * self.depth / self.layers
+
+    @cached_property
+    def _passed_down(self) -> Array:
+        """The change in each layer (column) for unit flux through each boundary (row)."""
+        return np.diff(np.eye(self.layers), axis=0) * self.layers / self.depth
+
+    @cached_property
+    def _currents(self) -> tuple[Array, Array]:
+        """The same for unit flow out of each layer, on its way to the weir and to the floor."""
+        size = self.layers
+        below_feed = (np.arange(size) - self.feed_layer)[:, np.newaxis]
+        rising = (np.eye(size, k=-1) - np.eye(size)) * (below_feed <= 0)
+        falling = (np.eye(size, k=1) - np.eye(size)) * (below_feed >= 0)
+        return rising / self._layer_volume, falling / self._layer_volume
+
+
+def _check_underflow(inflow: Floats, underflow: Floats) -> None:
+    if np.any(underflow > inflow):
+        raise ValueError("underflow must not exceed inflow")

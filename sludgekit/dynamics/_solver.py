@@ -1,0 +1,87 @@
+"""Stiff integration of concentrations, through time or to a steady state."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import ODEintWarning, odeint
+
+from sludgekit import _checks
+from sludgekit._arrays import Array
+from sludgekit._checks import InfeasibleError
+from sludgekit.dynamics._patterns import Pattern
+from sludgekit.units import HOUR
+
+# The rate of change at a time. It takes one state, or a stack of states with one to a row.
+Rates = Callable[[float, Array], Array]
+
+TOLERANCE = 1e-4
+_STEADY_TOLERANCE = 1e-5
+_NEGLIGIBLE = 0.1  # g/m³: below this, the tolerance is absolute
+_NUDGE = 1e-7
+_MOST_STEPS = 100_000  # between two report times
+_INSTANT = 1e-9  # d
+_LONG_TIME = 1e5  # d
+
+
+def report_times(days: float, interval: float) -> Array:
+    """Even steps from 0 to `days`, no further apart than `interval`."""
+    _checks.positive(days=days, interval=interval)
+    return np.linspace(0, days, math.ceil(days / interval * (1 - 1e-12)) + 1)
+
+
+def stops(patterns: Iterable[Pattern], days: float) -> Array:
+    """The start, every corner on the way, and the end."""
+    corners = np.array([corner for pattern in patterns for corner in pattern.corners])
+    # Corners that differ by rounding alone would ask the solver for a step too short to take.
+    corners = np.unique(corners.round(9))
+    return np.array([0, *corners[(corners > 0) & (corners < days - _INSTANT)], days])
+
+
+def probe_times(stops: Array) -> Array:
+    """Times at which to check inputs: wherever a corner or a daily cycle can put an extreme."""
+    return np.union1d(stops, np.arange(0, stops[-1], HOUR / 4))
+
+
+def integrate(
+    rates: Rates, start: Array, times: Array, stops: Array, tolerance: float = TOLERANCE
+) -> Array:
+    """The state at each of `times`, one to a row. LSODA starts afresh at each stop."""
+
+    def jacobian(time: float, state: Array) -> Array:
+        # One call on a stack of nudged states costs little more than a call on one state.
+        nudges = _NUDGE * (np.abs(state) + _NEGLIGIBLE)
+        stack = rates(time, np.vstack([state, state + np.diag(nudges)]))
+        return (stack[1:] - stack[0]).T / nudges
+
+    solve = partial(odeint, rates, Dfun=jacobian, tfirst=True, mxstep=_MOST_STEPS)
+    accuracy = {"rtol": tolerance, "atol": tolerance * _NEGLIGIBLE}
+    states, state = [start[np.newaxis]], start
+    for begin, end in pairwise(stops):
+        wanted = times[slice(*np.searchsorted(times, [begin, end], side="right"))]
+        # A report time that is `begin` but for rounding would be too short a first step.
+        grid = np.where(wanted - begin > _INSTANT, wanted, begin)
+        try:
+            with warnings.catch_warnings(action="error", category=ODEintWarning):
+                path = solve(state, [begin, *grid, end], tcrit=[end], **accuracy)
+            _checks.finite(path=path)
+        except (ODEintWarning, ValueError) as error:
+            raise InfeasibleError(
+                f"The balances cannot be followed from day {begin:g} to day {end:g}."
+            ) from error
+        states.append(path[1:-1])
+        state = path[-1]
+    # An empty tank can come out a hair below zero, within the absolute tolerance.
+    return np.maximum(np.concatenate(states), 0)
+
+
+def come_to_rest(rates: Rates, start: Array) -> Array:
+    """The steady state that `start` leads to. Reached through time, it is a stable one."""
+    times = np.array([0, _LONG_TIME / 2, _LONG_TIME])
+    _, halfway, end = integrate(rates, start, times, times[[0, -1]], _STEADY_TOLERANCE)
+    if not np.allclose(halfway, end, rtol=TOLERANCE, atol=TOLERANCE * _NEGLIGIBLE):
+        raise InfeasibleError("There is no steady state: the solids never stop changing.")
+    return end
