@@ -1,0 +1,140 @@
+"""Chapter 2: the stirred tank with recycle."""
+
+import math
+
+from sludgekit import cstr
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.kinetics import Monod
+from sludgekit.units import KG
+
+_GROWTH = Monod(mu_max=2.4, half_saturation=100, decay=0.048, growth_yield=0.5)
+_CONSTANTS = "Take $\\mu_{max}$ = 2.4 /d, $K_s$ = 100 mg/L, $k_d$ = 0.048 /d and $Y$ = 0.5."
+
+
+def stronger_feed(draw: Draw) -> Prediction:
+    feed, srt = draw(200, 150, 180, 220), draw(6, 5, 8, 10)
+    before, after = (
+        cstr.steady_state(_GROWTH, strength, srt, 0.25) for strength in (feed, 2 * feed)
+    )
+    outcomes = {
+        (False, False): "both the effluent substrate and the biomass are higher",
+        (False, True): "the effluent substrate is higher, and the biomass is the same",
+        (True, False): "the effluent substrate is the same, and the biomass is higher",
+        (True, True): "both are the same",
+    }
+    return Prediction(
+        title="a stronger feed",
+        question=f"A brewery opens, and the feed rises from {feed} to {2 * feed} mg/L. The "
+        f"operator holds the sludge age at {srt} d. Once the Monod tank is steady again:",
+        options=list(outcomes.values()),
+        answer=outcomes[
+            math.isclose(before.substrate, after.substrate),
+            math.isclose(before.biomass, after.biomass),
+        ],
+        hint="Look for $S_0$ in the equation for $S$, and then in the equation for $X$.",
+        solution=f"The sludge age fixes the growth rate, and so $S$ stays at {after.substrate:.1f} "
+        f"mg/L. The extra food makes extra biomass: with a 6 h retention time, $X$ rises from "
+        f"{before.biomass:,.0f} to {after.biomass:,.0f} mg/L. The clarifier has to bear that.",
+    )
+
+
+def true_sludge_age(draw: Draw) -> Calculation:
+    volume, biomass = draw(3000, 2600, 3400), draw(2500, 2200, 2800)
+    flow, waste, underflow, effluent = 12_000, draw(80, 70, 90, 100), 8000, draw(15, 12, 18)
+    plant = {
+        "volume": volume,
+        "biomass": biomass,
+        "flow": flow,
+        "waste_flow": waste,
+        "underflow_solids": underflow,
+    }
+    age = float(cstr.sludge_age(**plant, effluent_solids=effluent))
+    return Calculation(
+        title="the true sludge age",
+        question=f"A {volume:,} m³ tank holds {biomass:,} mg/L and treats {flow:,} m³/d. The "
+        f"operator wastes {waste} m³/d of return sludge at {underflow:,} mg/L, and the effluent "
+        f"carries {effluent} mg/L of solids. What is the sludge age, in days?",
+        answer=age,
+        unit="d",
+        mistakes={
+            "the solids in the effluent are left out": float(cstr.sludge_age(**plant)),
+            "you divide the volume by the waste flow": volume / waste,
+            "you work out the hydraulic retention time": volume / flow,
+        },
+        hint="Divide the solids in the tank by those that leave in a day, by both outlets.",
+        solution=f"The tank holds {volume * biomass / KG:,.0f} kg. Each day "
+        f"{waste * underflow / KG:,.0f} kg is wasted and {(flow - waste) * effluent / KG:,.0f} kg "
+        f"goes over the weir, so $\\theta_c$ = {age:.1f} d.",
+    )
+
+
+def washout_age(draw: Draw) -> Calculation:
+    growth = Monod(draw(1.2, 1.0, 1.4, 1.6), draw(80, 60, 100), decay=draw(0.1, 0.08, 0.12))
+    feed = draw(120, 100, 140)
+    age, rate = float(cstr.washout_srt(growth, feed)), float(growth.rate(feed))
+    return Calculation(
+        title="the edge of washout",
+        question=f"In winter a sludge has $\\mu_{{max}}$ = {growth.mu_max} /d, $K_s$ = "
+        f"{growth.half_saturation} mg/L and $k_d$ = {growth.decay} /d. The feed holds {feed} mg/L. "
+        "Below what sludge age, in days, does it wash out?",
+        answer=age,
+        unit="d",
+        mistakes={
+            "decay is left out": 1 / rate,
+            "the cells grow at $\\mu_{max}$": 1 / (growth.mu_max - growth.decay),
+        },
+        hint="At the edge, the tank is full of untreated feed. How fast do cells grow in that?",
+        solution=f"$\\mu(S_0)$ = {rate:.3f} /d, so $\\theta_c = 1/(\\mu - k_d)$ = {age:.2f} d.",
+    )
+
+
+def tank_volume(draw: Draw) -> Design:
+    flow, feed = draw(15_000, 12_000, 18_000, 20_000), draw(220, 200, 260)
+    target, solids = draw(8, 7, 9, 10), draw(2500, 2200, 3000)
+    srt = float(cstr.washout_srt(_GROWTH, target))
+    chemostat = cstr.steady_state(_GROWTH, feed, srt, hrt=srt)
+    mass = float(chemostat.biomass) * flow * srt
+    volume = mass / solids
+
+    def outcome(chosen: float) -> str:
+        tank = cstr.steady_state(_GROWTH, feed, srt, hrt=chosen / flow)
+        return f"At the sludge age needed, that tank would hold {tank.biomass:,.0f} mg/L."
+
+    return Design(
+        title="size the tank",
+        question=f"A town sends {flow:,} m³/d at {feed} mg/L. The effluent substrate may be "
+        f"{target} mg/L, and the biomass no more than {solids:,} mg/L. {_CONSTANTS} What is the "
+        "least tank volume, in m³?",
+        answer=volume,
+        unit="m³",
+        mistakes={
+            "the true yield is used in place of the observed one": volume
+            * (1 + _GROWTH.decay * srt),
+            "the water is held for a whole sludge age": flow * srt,
+        },
+        outcome=outcome,
+        hint="First find the sludge age that gives this $S$. Then solve the equation for $X$ for "
+        "$\\theta$.",
+        solution=f"$1/\\theta_c = \\mu(S) - k_d$ gives {srt:.2f} d. The tank must hold "
+        f"$Q\\,\\theta_c Y (S_0 - S)/(1 + k_d \\theta_c)$ = {mass / KG:,.0f} kg of biomass, "
+        f"which at {solids:,} mg/L takes {volume:,.0f} m³.",
+    )
+
+
+def never_waste(draw: Draw) -> OpenQuestion:
+    return OpenQuestion(
+        title="why waste at all?",
+        question="Sludge is costly to dispose of, and an older sludge gives a cleaner effluent. A "
+        "manager proposes to stop wasting. What does this chapter's model predict, and what would "
+        "happen at a real plant?",
+        hint="Let $\\theta_c$ grow without limit in the equation for $X$. What does the model take "
+        "for granted about the clarifier, and about decayed cells?",
+        solution="In the model, the biomass climbs until decay cancels growth, at "
+        "$X = Y(S_0 - S)/(k_d \\theta)$, and the effluent improves only a little. That is several "
+        "times the usual concentration. A real sludge also gathers debris and inert solids, which "
+        "never decay, so it has no such ceiling. The oxygen demand rises, the clarifier overloads, "
+        "and the plant wastes its sludge after all: over the weir and into the river.",
+    )
+
+
+PROBLEMS = (stronger_feed, true_sludge_age, washout_age, tank_volume, never_waste)
