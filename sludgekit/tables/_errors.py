@@ -9,6 +9,14 @@ class TableError(ValueError):
     """The table cannot be read with certainty. The message says where, why and what to do."""
 
 
+class MissingColumnError(TableError):
+    def __init__(self, names: Sequence[str], present: Sequence[str], advice: str = "") -> None:
+        super().__init__(
+            f"No column is headed {listed([quoted(name) for name in names[:5]], ' or ')}. "
+            f"The sheet has {listed([quoted(name) for name in present])}. {advice}".rstrip()
+        )
+
+
 class TableWarning(UserWarning):
     """The table was read, but part of it was left out or rests on an assumption."""
 

@@ -78,7 +78,7 @@ def read_quietly(
 ) -> pd.DataFrame:
     if decimal not in (None, *MARKS):
         raise TableError(f'decimal must be "." or ",", not {decimal!r}')
-    names, body = _layout.split(_sources.load(source, encoding, sheet), header)
+    names, body = _layout.split(_sources.load(source, encoding, sheet), header, text)
     kinds = np.column_stack([_numbers.kinds_of(column) for column in body.cells.T])
     keep = _layout.data_rows(names, body, kinds, _numeric(kinds) & (not text))
     body, kinds = body.take(keep), kinds[keep]

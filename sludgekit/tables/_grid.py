@@ -15,8 +15,10 @@ SIZE_LIMIT = 50_000_000
 
 # A small file can describe a vast, nearly empty rectangle.
 _CELL_LIMIT = SIZE_LIMIT // 2
+_COLUMN_LIMIT = 16_384
 _ROWS_AT_A_TIME = 500
 
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"
 # Ends a number that a workbook holds as a number: its point is a decimal point in any country.
 STORED = "\x01"
 
@@ -26,6 +28,14 @@ def check_size(size: int, what: str = "The file") -> None:
         raise TableError(
             f"{what} is larger than the limit of {SIZE_LIMIT // 10**6} MB. "
             "Copy the rows and columns that you need to a new file."
+        )
+
+
+def check_extent(cells: int, columns: int) -> None:
+    if cells > _CELL_LIMIT or columns > _COLUMN_LIMIT:
+        raise TableError(
+            f"The sheet spans more than the limit of {_CELL_LIMIT:,} cells or {_COLUMN_LIMIT:,} "
+            "columns. Copy the table alone to a new file."
         )
 
 
@@ -53,11 +63,7 @@ class Grid:
             sizes = list(map(len, block))
             lengths.append(np.array(sizes, dtype=np.int64))
             kept, width = kept + len(block), max([width, *sizes])
-            if kept * width > _CELL_LIMIT:
-                raise TableError(
-                    f"The sheet spans more than {_CELL_LIMIT:,} cells ({width:,} columns). "
-                    "Copy the table alone to a new file."
-                )
+            check_extent(kept * width, width)
             if block:
                 if min(sizes) < width:
                     block = [record + [""] * (width - len(record)) for record in block]

@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sludgekit.tables._errors import TableError, listed, place, quoted
+from sludgekit.tables._errors import MissingColumnError, TableError, place, quoted
 from sludgekit.tables._grid import Grid, shown
 from sludgekit.tables._numbers import Kind, is_number, kinds_of
 from sludgekit.tables._units import folded, is_unit
 
 Header = int | str | Sequence[str] | None
 
+REPEAT = re.compile(r" #\d+$")  # ends the name of a second column with the same header
+
 _ROWS_SEARCHED = 200
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _COMMENT = re.compile(r"#\s|##|#(?!N/?[AV]$)[^\W\d]+(\s|$)|//")
 _SUMMARY = re.compile(
     r"(grand |sub)?totals?|sum|mean|average|avg|median|s\.?d|st(d|d ?dev|dev)|standard deviation"
@@ -28,21 +31,20 @@ def name_key(name: str) -> str:
     return re.sub(r"[\s.:-]", "", folded(name))
 
 
-def split(grid: Grid, header: Header) -> tuple[list[str], Grid]:
+def split(grid: Grid, header: Header, text: bool) -> tuple[list[str], Grid]:
     """The names of the columns, and the rows below them. Empty columns are left out."""
     if len(grid.rows) == 0:
         raise TableError("The sheet is empty.")
     top = _guess_header(grid) if header is None else _given_header(grid, header)
-    names = [" ".join(shown(cell).split()) for cell in grid.cells[top]]
+    names = [" ".join(shown(cell).translate(_WIDE_BRACKETS).split()) for cell in grid.cells[top]]
     start = top + 1
-    if start < len(grid.rows) and _is_units_row(grid.cells[start], grid.cells[top]):
-        units = [cell.strip("()[] ") for cell in grid.cells[start]]
-        names = [f"{n} ({u})" if u.strip("-") else n for n, u in zip(names, units, strict=True)]
+    if not text and start < len(grid.rows) and _is_units_row(grid.cells[start], grid.cells[top]):
+        names = list(map(_with_unit, names, grid.cells[start]))
         start += 1
     body = grid.take(slice(start, None))
     if len(body.rows) == 0:
         raise TableError(f"There is no data below the header in row {grid.rows[top]}.")
-    _refuse_overflow(body, grid.lengths[top])
+    _refuse_overflow(body, grid.lengths[top], text)
     used = (body.cells != "").any(axis=0) | np.array(names, dtype=bool)
     if not used.all():
         body.cells = body.cells[:, used]
@@ -61,10 +63,7 @@ def _given_header(grid: Grid, header: int | str | Sequence[str]) -> int:
         if any(name_key(cell) in keys for cell in row if cell):
             return index
     fullest = head[(head != "").sum(axis=1).argmax()]
-    raise TableError(
-        f"No column is headed {listed([quoted(name) for name in names], ' or ')}. "
-        f"The sheet has {listed([quoted(shown(cell)) for cell in fullest if cell])}."
-    )
+    raise MissingColumnError(names, [shown(cell) for cell in fullest if cell])
 
 
 def _guess_header(grid: Grid) -> int:
@@ -112,13 +111,23 @@ def _is_units_row(row: NDArray[Any], above: NDArray[Any]) -> bool:
     return 2 * units > len(cells) or any("/" in cell and is_unit(cell) for cell in cells)
 
 
-def _refuse_overflow(body: Grid, width: int) -> None:
+def _with_unit(name: str, cell: str) -> str:
+    unit = cell.strip("()[] ")
+    repeated = name.endswith((f"({unit})", f"[{unit}]"))
+    return name if repeated or not unit.strip("-") else f"{name} ({unit})"
+
+
+def _refuse_overflow(body: Grid, width: int, text: bool) -> None:
     """A comma inside a number, in a comma-separated file, moves every cell that follows it."""
     if body.separator is None:
         return
-    for index in np.flatnonzero((body.cells[:, width:] != "").any(axis=1)):
+    overflows = (body.cells[:, width:] != "").any(axis=1)
+    last_used, long = body.cells[:, width - 1] != "", body.lengths > width
+    if body.separator == "," and not last_used[~long].all():  # pushed into an optional last column
+        overflows |= long & last_used
+    for index in np.flatnonzero(overflows):
         cells = body.cells[index].tolist()
-        remark = _COMMENT.match(cells[0]) or not any(map(is_number, cells))
+        remark = _COMMENT.match(cells[0]) or not (text or any(map(is_number, cells)))
         if not remark and (body.separator == "," or any(map(is_number, cells[width:]))):
             line = body.separator.join(cells[: body.lengths[index]])
             raise TableError(
@@ -143,34 +152,36 @@ def data_rows(
 ) -> NDArray[np.bool_]:
     """Mark the rows that are data, and note the remarks, totals and repeated headers."""
     keep = np.ones(len(body.rows), dtype=bool)
+    words = kinds == Kind.WORDS
+    misplaced = words[:, numeric].any(axis=1)
     first = (kinds != Kind.BLANK).argmax(axis=1)
-    for index in np.flatnonzero(kinds[np.arange(len(first)), first] == Kind.WORDS):
-        label = body.cells[index, first[index]]
+    for index in np.flatnonzero(words[np.arange(len(first)), first] | misplaced):
+        label = shown(body.cells[index, first[index]])
         summary = numeric.any() and _SUMMARY.fullmatch(label.rstrip(":. "))
-        in_numbers = numeric[first[index]]
-        if not (summary or in_numbers or label == names[first[index]] or _COMMENT.match(label)):
+        comment = _COMMENT.match(label)
+        if not (summary or comment or misplaced[index] or label == names[first[index]]):
             continue
         cells = [shown(cell) for cell in body.cells[index]]
-        has_numbers = (kinds[index] >= Kind.PLAIN).any()
-        if all(name_key(a) == name_key(b) for a, b in zip(cells, names, strict=True)):
+        if list(map(name_key, cells)) == list(map(name_key, names)):
             cause = "repeats the header"
-        elif summary:
+        elif summary and (kinds[index] >= Kind.PLAIN).any():
             cause = "marks a summary of other rows"
-        elif _COMMENT.match(label) or (in_numbers and (kinds[index] != Kind.BLANK).sum() == 1):
-            cause = "is a remark"
-        elif in_numbers and _same_start(label, names[first[index]]):
-            raise TableError(
-                f"A second table seems to start at {place(body.rows[index], names[0], label)}. "
-                "Give each table a sheet of its own, or put both under one header."
-            )
-        elif in_numbers and not has_numbers:
+        elif comment or (misplaced[index] and np.count_nonzero(kinds[index]) == 1):
             cause = "is a remark"
         else:
+            for column in np.flatnonzero(words[index] & numeric):
+                _refuse_second_header(body.rows[index], names[column], cells[column])
             continue
         keep[index] = False
         body.notes.append(f"Row {body.rows[index]} was left out: {quoted(label)} {cause}.")
     return keep
 
 
-def _same_start(label: str, name: str) -> bool:
-    return re.split(r"\W", folded(label))[0] == re.split(r"\W", folded(name))[0]
+def _refuse_second_header(row: int, name: str, cell: str) -> None:
+    """The rows below a second header could be in other units, or another test altogether."""
+    word, name_word = (re.split(r"\W", folded(text))[0] for text in (cell, name))
+    if (word and word == name_word) or is_unit(cell.strip("()[]")):
+        raise TableError(
+            f"In {place(row, name, cell)} seems to start a second table. "
+            "Give each table a sheet of its own, or put both under one header."
+        )

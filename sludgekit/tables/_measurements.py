@@ -10,11 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sludgekit.tables import _frames, _numbers, _units
-from sludgekit.tables._errors import TableError, listed, place, quoted
-from sludgekit.tables._layout import name_key
+from sludgekit.tables._errors import MissingColumnError, TableError, listed, place, quoted
+from sludgekit.tables._layout import REPEAT, name_key
 from sludgekit.tables._sources import Source
 
-_REPEAT = re.compile(r" #\d+$")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _NUMBER = re.compile(r"(?<![\w.,])\d+(?:[.,]\d+|[ '’]\d{3})*")
 _KNOWN = "Units are built from s, min, h, d; mm, cm, m, in, ft; µg, mg, g, kg; mL, L, m3."
@@ -105,15 +104,22 @@ def measurements(
     series = _find_series(list(table.columns), columns, wide, origin.decimal)
 
     notes = list(origin.notes)
+    is_wide = wide is not None and series[0][wide[0]].number is not None
+    if is_wide:
+        used = {match.header for found in series for match in found.values()}
+        unused = [header for header in table.select_dtypes("number") if header not in used]
+        notes += [f"Column {quoted(name)} was not recognised as a test." for name in unused]
     blocks, kept_rows = [], []
     for found in series:
         block = np.column_stack([_values(table, found[key], columns[key]) for key in columns])
         complete = np.isfinite(block).all(axis=1)
         reported = ~complete
-        if wide and found[wide[0]].number is not None:  # one test may end before the others
+        if wide and is_wide:  # one test may end before the others
             header = found[wide[1]].header
-            typed = table[header].notna() | [(row, header) in origin.unread for row in rows]
-            reported &= np.logical_or.accumulate(typed.to_numpy()[::-1])[::-1]
+            typed = table[header].notna().to_numpy() | [(r, header) in origin.unread for r in rows]
+            if not typed.any():
+                notes.append(f"Column {quoted(header)} is empty.")
+            reported &= np.logical_or.accumulate(typed[::-1])[::-1]
         for i in np.flatnonzero(reported):
             header = found[list(columns)[np.isfinite(block[i]).argmin()]].header
             notes.append(_dropped(rows[i], header, origin.unread.get((rows[i], header))))
@@ -182,9 +188,18 @@ def _find_series(
     tests: list[dict[str, _Found]] = []
     if wide:
         label, value = (columns[key] for key in wide)
-        pairs = list(_wide_columns(headers, label, value, decimal))
-        others = [h for h in headers if h not in {pair[0].header for pair in pairs}]
+        pairs = sorted(
+            _wide_columns(headers, label, value, decimal), key=lambda p: p[0].number or 0
+        )
+        paired = {pair[0].header for pair in pairs}
+        others = [header for header in headers if header not in paired]
         if pairs and _find(others, label) is None:
+            for side in zip(*pairs, strict=True):
+                if 0 < len(bare := [one.header for one in side if not one.unit]) < len(side):
+                    raise TableError(
+                        f"The header {quoted(bare[0])} lacks a unit that other tests have. "
+                        f'Head each as in "2500 {label.unit} ({value.unit})".'
+                    )
             tests, headers = [dict(zip(wide, pair, strict=True)) for pair in pairs], others
     for key, column in columns.items():
         if tests and key in tests[0]:
@@ -192,11 +207,8 @@ def _find_series(
         taken = {match.header for match in found.values()}
         if (match := _find([h for h in headers if h not in taken], column)) is None:
             example = f"{column.names[0]} ({column.unit})".removesuffix(" ()")
-            raise TableError(
-                f"No column is headed {listed([quoted(name) for name in column.names], ' or ')}. "
-                f"The sheet has {listed([quoted(header) for header in headers])}. "
-                f"Head the column as in {quoted(example)}."
-            )
+            advice = f'Head the column as in "{example}", or give header= the row of the names.'
+            raise MissingColumnError(column.names, headers, advice)
         found[key] = match
     return [found | test for test in tests] or [found]
 
@@ -219,7 +231,7 @@ def _find(headers: list[str], column: Column) -> _Found | None:
 
 def _match(header: str, name: str, column: Column) -> _Found | None:
     """Read a header as the name and then a unit: Time (min), time_min, Time / min, Time in min."""
-    text, key = _REPEAT.sub("", header), name_key(name)
+    text, key = REPEAT.sub("", header), name_key(name)
     ends = [word.end() for word in re.finditer(r"[^\W_]+", text[:100])]
     end = next((end for end in ends if name_key(text[:end].lstrip("# ")) == key), None)
     if end is None:
@@ -241,7 +253,7 @@ def _wide_columns(
     """Headers such as "2500", "2,5 g/L", "X = 2500" and "Height at 2500 mg/L (cm)"."""
     labelled = []
     for header in headers:
-        text = _REPEAT.sub("", header).replace("_", " ")
+        text = REPEAT.sub("", header).replace("_", " ")
         if readings := [r for n in _NUMBER.finditer(text) if (r := _reading(text, n, label))]:
             labelled.append((header, *readings[0]))
     kinds = _numbers.kinds_of(np.array([number for _, number, _, _ in labelled], dtype="T"))

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from sludgekit.tables._errors import TableError, quoted
-from sludgekit.tables._grid import SIZE_LIMIT, Grid, check_size
+from sludgekit.tables._grid import INVISIBLE, SIZE_LIMIT, STORED, Grid, check_size
 from sludgekit.tables._numbers import is_number
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
@@ -56,8 +56,11 @@ def load(source: Source, encoding: str | None, sheet: str | int | None) -> Grid:
     if sheet is not None:
         raise TableError("This is a text file, which has no sheets: leave out sheet=.")
     text, notes = _decode(content, encoding)
-    if "\0" in text or re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise TableError(f"This is neither a text table nor an xlsx workbook. {_SAVE_AS}")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise TableError(f"This is a web page or XML. {_SAVE_AS}")
+    if "\0" in text:
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise TableError(f"Row {row} has a zero byte: the file is damaged, or not text. {_SAVE_AS}")
     grid = _split(text)
     grid.notes += notes
     return grid
@@ -102,6 +105,8 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
 def _decode_code_page(content: bytes) -> tuple[str, list[str]]:
     """No code page is marked in a file, but all agree on digits and nearly all on µ, ° and ³."""
     text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        return text, []  # not text at all, which the caller will say
     # Western words have an accent here and there; other scripts come out as runs of them.
     foreign = re.search("\ufffd|[^\0-\x7f\xa0°±²³µ·–—]{3}", text)
     doubtful = foreign or re.search("[^\0-\x7f\xa0°±²³µ·–—‘’“”]", text)
@@ -118,7 +123,7 @@ def _decode_code_page(content: bytes) -> tuple[str, list[str]]:
 
 
 def _split(text: str) -> Grid:
-    for invisible in "\ufeff\u200b\u200e\u200f\u2060\xad\x1a":
+    for invisible in INVISIBLE + STORED:
         text = text.replace(invisible, "")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]  # a spreadsheet hides this line

@@ -13,7 +13,7 @@ from typing import Any
 import openpyxl
 
 from sludgekit.tables._errors import TableError, listed, quoted
-from sludgekit.tables._grid import STORED, Grid, check_size
+from sludgekit.tables._grid import INVISIBLE, STORED, Grid, check_extent, check_size
 from sludgekit.tables._numbers import is_number
 
 _LAST_ROW = 1_048_576
@@ -46,9 +46,11 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
             return best[0]
         titles = listed([quoted(sheet.title) for sheet in best])
         raise TableError(f"Several sheets hold a table: {titles}. Give sheet={best[0].title!r}.")
-    for number, sheet in enumerate(sheets, start=1):
-        if wanted == number or str(wanted).strip().casefold() == sheet.title.strip().casefold():
+    for sheet in sheets:
+        if str(wanted).strip().casefold() == sheet.title.strip().casefold():
             return sheet
+    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(sheets):
+        return sheets[int(wanted) - 1]
     titles = listed([quoted(sheet.title) for sheet in sheets])
     raise TableError(f"There is no sheet {wanted!r}. The sheets, counted from 1, are {titles}.")
 
@@ -62,7 +64,10 @@ def _promise(sheet: Any) -> int:
 
 def _records(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # some programs declare a wrong extent, which would cut the table
+    cells = 0
     for row in islice(sheet.iter_rows(), _LAST_ROW):
+        cells += len(row)
+        check_extent(cells, len(row))
         record = ["" if cell.value is None else _text(cell) for cell in row]
         while record and not record[-1]:
             record.pop()
@@ -74,7 +79,7 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return re.sub("[\ufeff\u200b\u200e\u200f\u2060\xad]", "", str(value))
+        return re.sub(f"[{INVISIBLE}]", "", str(value))
     if value != int(value) or abs(value) >= 1e15:
         return repr(value) + STORED
     style = cell.number_format
