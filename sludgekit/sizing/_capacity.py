@@ -16,7 +16,6 @@ from sludgekit.sizing._mass import (
     Organisms,
     PhosphorusRemoval,
     Wastewater,
-    check_range,
     sludge_mass,
 )
 from sludgekit.units import KG, MEGALITRE
@@ -37,7 +36,7 @@ class Aeration(Record):
     def __post_init__(self) -> None:
         _checks.positive(supply=self.supply)
         _checks.non_negative(nitrogen_demand=self.nitrogen_demand)
-        check_range(1, np.inf, peak_factor=self.peak_factor)
+        _checks.between(1, np.inf, peak_factor=self.peak_factor)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike
 from sludgekit import _checks
 from sludgekit._arrays import Floats, as_array, plain
 from sludgekit.settling import Vesilind
-from sludgekit.sizing._mass import check_range
 
 FLUX_RATING = 0.8
 
@@ -20,8 +19,8 @@ def clarifier_area(
 ) -> Floats:
     """Area (m²) at which the peak flow rises no faster than the feed (g TSS/m³) settles.
 
-    A = f_q Q / (F v₀ exp(−n X)), with Q the average dry-weather flow (m³/d), f_q the peak
-    wet-weather flow over Q, and F the share of the ideal capacity that a real clarifier reaches.
+    A = f_q Q / (φ v₀ exp(−n X)), with Q the average dry-weather flow (m³/d), f_q the peak
+    wet-weather flow over Q, and φ the share of the ideal capacity that a real clarifier reaches.
     It presumes enough return flow: see `clarifier.least_return_flow`. Ekama (2016), slide 6.
 
     >>> round(clarifier_area(Vesilind.from_dsvi(100), 4000, flow=15_000, peak_factor=2.25))
@@ -31,7 +30,7 @@ def clarifier_area(
         raise ValueError(f"sludge must be a settling.Vesilind, not a {type(sludge).__name__}")
     _checks.positive(flow=flow, flux_rating=flux_rating)
     _checks.fraction(flux_rating=flux_rating)
-    check_range(1, np.inf, peak_factor=peak_factor)
+    _checks.between(1, np.inf, peak_factor=peak_factor)
     overflow_rate = as_array(flux_rating) * sludge.velocity(concentration)
     return plain(as_array(peak_factor) * as_array(flow) / overflow_rate)
 

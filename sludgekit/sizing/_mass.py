@@ -18,11 +18,6 @@ MOST_PHOSPHORUS = 0.38  # g P/g VSS in an accumulator that is full
 WARMEST = 45.0  # °C
 
 
-def check_range(low: float, high: float, **arguments: ArrayLike) -> None:
-    wanted = f"from {low:g} to {high:g}" if high < np.inf else f"{low:g} or more"
-    _checks._require(wanted, lambda value: (value >= low) & (value <= high), arguments)
-
-
 @dataclass(frozen=True)
 class Wastewater(Record):
     """What reaches the reactor, after any primary settling.
@@ -103,7 +98,9 @@ class PhosphorusRemoval(Record):
 
     def __post_init__(self) -> None:
         _checks.fraction(readily_biodegradable=self.readily_biodegradable, uptake=self.uptake)
-        check_range(CELL_PHOSPHORUS, MOST_PHOSPHORUS, phosphorus_content=self.phosphorus_content)
+        _checks.between(
+            CELL_PHOSPHORUS, MOST_PHOSPHORUS, phosphorus_content=self.phosphorus_content
+        )
 
 
 @dataclass(frozen=True)
@@ -153,7 +150,7 @@ def sludge_mass(
     (67875, 0.75)
     """
     _checks.positive(flow=flow, srt=srt)
-    check_range(0, WARMEST, temperature=temperature)
+    _checks.between(0, WARMEST, temperature=temperature)
     flow, srt, temperature = as_array(flow), as_array(srt), as_array(temperature)
     phosphorus = phosphorus or PhosphorusRemoval(readily_biodegradable=0, uptake=0)
 

@@ -1,0 +1,111 @@
+"""Sludge mass, cost and capacity, in Ekama's units: kg/m³ and ML/d."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from sludgekit import sizing
+from sludgekit.course.plots import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    RED,
+    mark,
+)
+from sludgekit.settling import Vesilind
+from sludgekit.units import KG, MEGALITRE
+
+__all__ = ["capacity_crossing", "composition", "cost_cases", "cost_curves", "size_and_cost"]
+
+_CONCENTRATION = "Reactor concentration, X (kg TSS/m³)"
+_COST = "Construction cost (cost units)"
+_PARTS = {
+    "active": ("active heterotrophs", GREEN),
+    "accumulators": ("phosphorus accumulators", PINK),
+    "endogenous": ("endogenous residue", ORANGE),
+    "inert": ("inert organic", BLUE),
+    "inorganic": ("inorganic", GREY),
+}
+
+
+def composition(ax: Axes, srt: ArrayLike, mass: sizing.SludgeMass, load: float) -> None:
+    """The parts of the sludge against sludge age, stacked, for each unit of `load` (g COD/d)."""
+    present = [part for part in _PARTS if np.any(getattr(mass, part))]
+    ax.stackplot(
+        srt,
+        [getattr(mass, part) / load for part in present],
+        labels=[_PARTS[part][0] for part in present],
+        colors=[_PARTS[part][1] for part in present],
+        alpha=0.85,
+    )
+    ax.set(xlabel=r"Sludge age, $\theta_c$ (d)", ylabel="Sludge held (kg TSS per kg COD/d)")
+    ax.margins(x=0)
+    ax.legend(loc="upper left", reverse=True)
+
+
+def size_and_cost(
+    axes: np.ndarray, concentration: ArrayLike, size: ArrayLike, cost: ArrayLike, label: str
+) -> None:
+    """One basin's size, on an axis named `label`, and beside it the basin's cost."""
+    for ax, values, name in zip(axes, (size, cost), (label, _COST), strict=True):
+        ax.plot(np.divide(concentration, KG), values, color=BLUE)
+        ax.set(xlabel=_CONCENTRATION, ylabel=name, ylim=(0, None))
+
+
+def _along_the_curve(best: sizing.Design) -> sizing.Design:
+    thinnest = 1.01 * best.mass.waste_sludge / best.flow  # what the feed makes, with no return
+    return best.at(np.linspace(max(KG, thinnest), max(10 * KG, 1.3 * best.concentration), 150))
+
+
+def cost_curves(ax: Axes, best: sizing.Design, highest: float | None = None) -> None:
+    """Reactor, clarifier and total cost around the design `best`, up to a cost of `highest`."""
+    curve = _along_the_curve(best)
+    solids = curve.concentration / KG
+    ax.plot(solids, curve.reactor_cost, color=BLUE, label="reactors")
+    ax.plot(solids, curve.clarifier_cost, color=ORANGE, linestyle="--", label="clarifiers")
+    ax.plot(solids, curve.total_cost, color=BLACK, label="total")
+    least = float(best.concentration) / KG, float(best.total_cost)
+    mark(ax, *least, "least cost", offset=(0, 9), colour=RED)
+    ax.set(xlabel=_CONCENTRATION, ylabel=_COST, ylim=(0, highest or 2 * best.total_cost))
+    ax.margins(x=0)
+    ax.legend(loc="upper center", ncols=3)
+
+
+def cost_cases(ax: Axes, cases: Mapping[str, sizing.Design], title: str, highest: float) -> None:
+    """The total cost of several named designs, each with its least marked."""
+    for (name, best), colour, style in zip(cases.items(), COLOURS, ("-", "--", ":"), strict=False):
+        curve = _along_the_curve(best)
+        ax.plot(curve.concentration / KG, curve.total_cost, style, color=colour, label=name)
+        mark(ax, float(best.concentration) / KG, float(best.total_cost), colour=colour)
+    ax.set(xlabel=_CONCENTRATION, ylabel=_COST, title=title, xlim=(1, 10), ylim=(0, highest))
+    ax.legend(loc="lower center", ncols=3, columnspacing=1.2)
+
+
+def capacity_crossing(
+    ax: Axes, sludge: Vesilind, rated: sizing.Capacity, highest: float | None = None
+) -> None:
+    """The reactor's line and the clarifier's curve that give `rated`, up to `highest` m³/d."""
+    flow_per_solids = rated.flow / rated.concentration
+    crossing = rated.settling_limit / flow_per_solids
+    solids = np.linspace(0, max(12 * KG, 1.2 * crossing), 150)
+    passed = rated.settling_limit * sludge.velocity(solids) / sludge.velocity(crossing)
+    ax.plot(solids / KG, flow_per_solids * solids / MEGALITRE, color=BLUE, label="reactor")
+    ax.plot(solids / KG, passed / MEGALITRE, color=ORANGE, linestyle="--", label="clarifier limit")
+    if np.isfinite(rated.aeration_limit):
+        level = float(rated.aeration_limit) / MEGALITRE
+        ax.axhline(level, color=GREEN, linestyle=":", label="aeration limit")
+    point = float(rated.concentration) / KG, float(rated.flow) / MEGALITRE
+    ax.plot(*point, "o", color=RED, markersize=8, label="capacity")
+    ax.set(
+        xlabel=_CONCENTRATION,
+        ylabel="Dry-weather flow, Q (ML/d)",
+        xlim=(0, solids[-1] / KG),
+        ylim=(0, (highest or 2.4 * rated.flow) / MEGALITRE),
+    )
+    ax.legend(loc="upper left")

@@ -1,0 +1,170 @@
+"""Exercises on the capacity of an existing plant."""
+
+from typing import Any
+
+from scipy.optimize import brentq
+
+from sludgekit import clarifier, sizing
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.literature import ekama
+from sludgekit.settling import Vesilind
+from sludgekit.units import KG, MEGALITRE
+
+_VOLUME, _AREA, _PEAK = (ekama.PLANT[name] for name in ("volume", "area", "peak_factor"))
+
+
+def _rated(dsvi: float = 120, **changes: Any) -> sizing.Capacity:
+    return sizing.capacity(sludge=Vesilind.from_dsvi(dsvi), **ekama.PLANT | changes)
+
+
+def twice_as_much(draw: Draw) -> Prediction:
+    event, change = draw(
+        ("The clarifier area is doubled", {"area": 2 * _AREA}),
+        ("The reactor volume is doubled", {"volume": 2 * _VOLUME}),
+        ("A storm tank halves the peak factor", {"peak_factor": _PEAK / 2}),
+    )
+    before, after = _rated(), _rated(**change)
+    gain = float(after.flow / before.flow) - 1
+    options = {
+        "It does not change": 0.0,
+        "It rises by about a quarter": 0.25,
+        "It rises by about 60%": 0.6,
+        "It doubles": 1.0,
+    }
+    answer = min(options, key=lambda option: abs(options[option] - gain))
+    return Prediction(
+        title="Twice as much",
+        question=f"{event} at the chapter's plant, and all else stays. Air is plentiful. What "
+        "happens to the capacity?",
+        options=list(options),
+        answer=answer,
+        hint="Sketch the reactor's line and the clarifier's curve. Only one of them moves, and "
+        "the crossing slides along the other.",
+        solution=f"{answer}: from {before.flow / MEGALITRE:.1f} to {after.flow / MEGALITRE:.1f} "
+        f"ML/d, while the concentration goes from {before.concentration / KG:.1f} to "
+        f"{after.concentration / KG:.1f} kg/m³. To double the capacity, both the volume and the "
+        "area must double.",
+    )
+
+
+def rate_a_plant(draw: Draw) -> Calculation:
+    volume, area, dsvi = draw(6000, 5000, 7500), draw(1400, 1200, 1800), draw(140, 110, 170)
+    plant: dict[str, Any] = {
+        "water": ekama.SETTLED,
+        "volume": volume,
+        "area": area,
+        "srt": 15,
+        "peak_factor": 2.5,
+    }
+    rated = _rated(dsvi, **plant)
+    flow = float(rated.flow) / MEGALITRE
+
+    def slip(**changes: Any) -> float:
+        return float(_rated(**{"dsvi": dsvi} | plant | changes).flow) / MEGALITRE
+
+    return Calculation(
+        title="Rate a plant",
+        question=f"A reactor of {volume:,} m³ and clarifiers of {area:,} m² treat Ekama's settled "
+        f"wastewater (`ekama.SETTLED`) at a sludge age of 15 d and 14 °C. The DSVI is {dsvi} mL/g, "
+        "the peak factor 2.5 and the flux rating 0.8. What is the dry-weather capacity, in ML/d?",
+        answer=flow,
+        unit="ML/d",
+        mistakes={
+            "the peak factor is left out": slip(peak_factor=1),
+            "the flux rating is left out": slip(flux_rating=1),
+            "the peak flow is given in place of the dry-weather flow": 2.5 * flow,
+            "the DSVI is used as if it were the SSVI": slip(dsvi=dsvi / 0.67),
+        },
+        hint="Find $m$, $B$ and $C$, solve $X = C e^{-nX}$, and put $X$ back in the reactor's "
+        "line. `sizing.capacity` will check you.",
+        solution=f"Each m³/d keeps {rated.concentration * volume / rated.flow / KG:.2f} kg TSS in "
+        f"the reactor. Its line meets the clarifier's curve at {rated.concentration / KG:.2f} "
+        f"kg/m³ and {flow:.2f} ML/d.",
+    )
+
+
+def return_pumps(draw: Draw) -> Calculation:
+    dsvi, srt = draw(150, 90, 180, 210), draw(20, 12, 25)
+    sludge, rated = Vesilind.from_dsvi(dsvi), _rated(dsvi, srt=srt)
+    flow, solids = float(rated.flow), float(rated.concentration)
+
+    def least(flow: float, area: float) -> float:
+        return clarifier.least_return_flow(sludge, flow=flow, area=area, mlss=solids) / MEGALITRE
+
+    answer = least(_PEAK * flow, _AREA)
+    return Calculation(
+        title="The return pumps",
+        question=f"The chapter's plant runs at its settling limit, with a DSVI of {dsvi} mL/g and "
+        f"a sludge age of {srt} d. By ideal flux theory on the whole area, what is the least "
+        "return flow that carries it through the wet-weather peak, in ML/d?",
+        answer=answer,
+        unit="ML/d",
+        mistakes={
+            "the dry-weather flow is used": least(flow, _AREA),
+            "the area is cut by the flux rating": least(_PEAK * flow, 0.8 * _AREA),
+        },
+        hint="`sizing.capacity` gives the flow and the concentration. Give the peak flow to "
+        "`clarifier.least_return_flow`.",
+        solution=f"The capacity is {flow / MEGALITRE:.1f} ML/d at {solids / KG:.2f} kg/m³, so the "
+        f"peak is {_PEAK * flow / MEGALITRE:.1f} ML/d. The underflow line touches the flux curve "
+        f"at a return flow of {answer:.1f} ML/d, {answer * MEGALITRE / flow:.1f} times the "
+        "dry-weather flow.",
+    )
+
+
+def the_town_grows(draw: Draw) -> Design:
+    dsvi, added = draw(150, 130, 170, 190), draw(1200, 700, 950)
+    target = 1.3 * ekama.RAW_FLOW
+
+    def flow(extra_volume: float, area: float = _AREA + added) -> float:
+        return float(_rated(dsvi, volume=_VOLUME + extra_volume, area=area).flow)
+
+    def needed(area: float) -> float:
+        return brentq(lambda extra: flow(extra, area) - target, 0, 10 * _VOLUME)
+
+    extra = needed(_AREA + added)
+    solids = _rated(dsvi, volume=_VOLUME + extra, area=_AREA + added).concentration
+    return Design(
+        title="The town grows by 30%",
+        question=f"The chapter's plant must take {target / MEGALITRE:.1f} ML/d. The council has "
+        f"already ordered a third clarifier, of {added:,} m², and you judge that the DSVI may "
+        f"reach {dsvi} mL/g. What is the least reactor volume that must be added too, in m³? "
+        "Leave aeration aside.",
+        answer=extra,
+        unit="m³",
+        mistakes={
+            "the total volume is given, not the addition": _VOLUME + extra,
+            "the third clarifier is left out": needed(_AREA),
+        },
+        outcome=lambda volume: f"The plant could then take {flow(volume) / MEGALITRE:.1f} ML/d.",
+        hint="No iteration is needed. The flow is known, so the clarifier's equation gives the "
+        "highest concentration, and the mass of sludge then gives the volume.",
+        solution=f"At the new peak, {_AREA + added:,} m² can settle {solids / KG:.2f} kg/m³. The "
+        f"new load keeps {solids * (_VOLUME + extra) / KG:,.0f} kg TSS, which needs "
+        f"{_VOLUME + extra:,.0f} m³: {extra:,.0f} m³ more than there is.",
+    )
+
+
+def a_shorter_sludge_age(draw: Draw) -> OpenQuestion:
+    before, after = _rated(), _rated(srt=12)
+    old, young = (
+        sizing.sludge_mass(ekama.RAW, 1.3 * ekama.RAW_FLOW, srt, temperature=14) for srt in (20, 12)
+    )
+    return OpenQuestion(
+        title="Capacity for nothing?",
+        question="The operator proposes a fourth way to meet the growth: build nothing, and cut "
+        "the sludge age from 20 d to 12 d. Write the paragraph of your report that answers this.",
+        hint="Run the model first. Then ask why the sludge age was 20 d, and where the sludge "
+        "goes that no longer decays.",
+        solution=f"By this model it works: capacity rises from {before.flow / MEGALITRE:.1f} to "
+        f"{after.flow / MEGALITRE:.1f} ML/d, and the oxygen for COD falls by "
+        f"{1 - young.oxygen_demand / old.oxygen_demand:.0%}. But the model takes the sludge age "
+        "as given and knows nothing of the permit. At 14 °C, with part of the reactor unaerated, "
+        "12 d may leave the nitrifiers too little margin; chapter 3 shows how to check. There is "
+        f"also {young.waste_sludge / old.waste_sludge - 1:.0%} more sludge to waste, and "
+        f"{young.active / young.vss:.0%} of its VSS is active, against {old.active / old.vss:.0%}, "
+        "so it is less stable. The DSVI may change as well. Try it on one lane through a winter.",
+    )
+
+
+PROBLEMS = [twice_as_much, rate_a_plant, return_pumps, the_town_grows, a_shorter_sludge_age]
