@@ -37,7 +37,7 @@ class Slider:
         common = {"value": self.start, "step": self.step, "continuous_update": not on_release}
         if self.log:
             decades = {"min": math.log10(self.low), "max": math.log10(self.high)}
-            return ipywidgets.FloatLogSlider(**decades, **common, readout_format=",.3~r")
+            return ipywidgets.FloatLogSlider(**decades, **common, readout_format=",.3r")
         common |= {"min": self.low, "max": self.high}
         if all(isinstance(n, int) for n in (self.low, self.high, self.start, self.step)):
             return ipywidgets.IntSlider(**common, readout_format=",d")

@@ -1,7 +1,7 @@
 """Sentences and tables as a notebook shows them: rounded, and the same on every machine."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from html import escape
 from typing import Any, Literal
@@ -93,6 +93,12 @@ def compare(
     rows = [r for r in ledger.rows(*items) if containing in r.quantity and r.status in status]
     if not rows:
         raise ValueError(f"The ledger has no such row in {', '.join(items)}.")
+    if containing.startswith(", "):
+        # A qualifier that every row shares belongs in the heading.
+        rows = [
+            replace(r, title=r.title + containing, quantity=r.quantity.replace(containing, ""))
+            for r in rows
+        ]
     titles = dict.fromkeys(row.title for row in rows)
     tally = [f"{n} {s}" for s in ledger.STATUSES if (n := sum(r.status == s for r in rows))]
     reasons = dict.fromkeys(row.tolerance.reason for row in rows if row.status == "match")

@@ -1,11 +1,36 @@
 """Heydweiller (1974), chapter II: one tank and its clarifier, designed together."""
 
+from dataclasses import replace
+
 import pandas as pd
 
+from sludgekit import tower
 from sludgekit.literature import heydweiller as thesis
 from sludgekit.units import HOUR
 
-__all__ = ["constants"]
+__all__ = ["CAUTIOUS_PLANT", "PLANT", "PRINTED_CHOICES", "computed", "constants"]
+
+PLANT = tower.Plant(
+    thesis.GROWTH,
+    thesis.AVERAGE_SLUDGE,
+    thesis.FLOW,
+    thesis.FEED,
+    thesis.EFFLUENT_BOD,
+    depth=thesis.DEPTH,
+    clarification=thesis.CLARIFICATION,
+    bod_per_solids=thesis.BOD_PER_SOLIDS,
+)
+# Table II-3 halves the growth rate, but keeps the feed flow.
+CAUTIOUS_PLANT = replace(
+    PLANT, growth=replace(thesis.GROWTH, mu_max=0.05 / HOUR), sludge=thesis.POOR_SLUDGE
+)
+
+# The effluent substrate (g/m³) and recycle ratio that the thesis chose for each sludge.
+PRINTED_CHOICES = {
+    thesis.POOR_SLUDGE: (16.1, 0.489),
+    thesis.MIDDLING_SLUDGE: (15.3, 0.424),
+    thesis.AVERAGE_SLUDGE: (15.0, 0.375),
+}
 
 
 def constants() -> pd.DataFrame:
@@ -32,3 +57,53 @@ def constants() -> pd.DataFrame:
         }.items()
     }
     return pd.DataFrame(columns).rename_axis("Heydweiller (1974), Table II-1")
+
+
+def computed() -> dict[tuple[str, str], float]:
+    return {
+        (item, f"{case}: {quantity}"): value
+        for item, cases in {
+            "heydweiller-2-table-2": _table_2(),
+            "heydweiller-2-table-3": _table_3(),
+        }.items()
+        for case, values in cases.items()
+        for quantity, value in values.items()
+    }
+
+
+def _table_2() -> dict[str, dict[str, float]]:
+    cases = {}
+    for sludge, choice in PRINTED_CHOICES.items():
+        plant = replace(PLANT, sludge=sludge)
+        cases[f"k₃ = {sludge.coefficient * HOUR / 1e7:.2f}×10⁷"] = {
+            f"{quantity}, {how}": value
+            for how, state in {
+                "at the printed choice": tower.design(plant, *choice),
+                "optimised": tower.optimize(plant),
+            }.items()
+            for quantity, value in _quantities(state).items()
+        }
+    return cases
+
+
+def _table_3() -> dict[str, dict[str, float]]:
+    built = tower.optimize(CAUTIOUS_PLANT)
+    run = tower.operate(PLANT, stage_volume=built.stage_volume, area=built.area)
+    in_the_text = {"effluent BOD in the text (mg/L)": run.effluent_bod}
+    return {"design": _quantities(built), "actual": _quantities(run) | in_the_text}
+
+
+def _quantities(state: tower.SteadyState) -> dict[str, float]:
+    return {
+        "tank solids (mg/L)": state.biomass[0],
+        "substrate (mg/L)": state.effluent_substrate,
+        "underflow solids (mg/L)": state.underflow_concentration,
+        "effluent solids (mg/L)": state.effluent_solids,
+        "effluent BOD (mg/L)": state.effluent_bod,
+        "tank volume (H³)": state.tower_volume / thesis.REFERENCE_VOLUME,
+        "clarifier volume (H³)": state.clarifier_volume / thesis.REFERENCE_VOLUME,
+        "total volume (H³)": state.total_volume / thesis.REFERENCE_VOLUME,
+        "tank's share of the total": state.tower_volume / state.total_volume,
+        "recycle ratio": state.recycle_ratio,
+        "waste ratio": state.waste_ratio,
+    }
