@@ -3,7 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
@@ -114,10 +114,16 @@ class Fit(Record, ABC):
         return plain(self._natural(centre - margin)), plain(self._natural(centre + margin))
 
     def __str__(self) -> str:
+        return "\n".join([self._summary({}), *(f"Warning: {text}" for text in self.warnings)])
+
+    def _summary(self, units: Mapping[str, tuple[str, float]]) -> str:
+        """The estimates, a line each. `units` maps a unit to the one to show, with its factor."""
         width = max(map(len, self.estimates))
         lines = [f"{self._title}, fitted to {self.y.size} points"]
-        lines += [f"  {name:<{width}}  {estimate}" for name, estimate in self.estimates.items()]
-        return "\n".join(lines + [f"  Warning: {warning}" for warning in self.warnings])
+        for name, estimate in self.estimates.items():
+            shown = estimate.to(*units.get(estimate.unit, (estimate.unit, 1.0)))
+            lines.append(f"  {name:<{width}}  {shown}")
+        return "\n".join(lines)
 
     @property
     @abstractmethod

@@ -1,6 +1,7 @@
 """Fits as pictures: the points, the curve with its confidence band, and the residuals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
 
-from sludgekit._arrays import as_array
+from sludgekit._arrays import Array, as_array
+from sludgekit.analyses import Analysis, SettlingAnalysis
+from sludgekit.clarifier import StatePoint
 from sludgekit.course import plots
-from sludgekit.fitting import Fit
+from sludgekit.course.figures import flux
+from sludgekit.fitting import Fit, GrowthFit, ZoneFit, growth_law, lineweaver_burk
+from sludgekit.kinetics import Monod
+from sludgekit.units import CM, HOUR, KG, MINUTE
 
 
 class Axis(NamedTuple):
@@ -23,6 +29,13 @@ class Axis(NamedTuple):
     @property
     def label(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+BOD = Axis("BOD", "mg/L")
+SUBSTRATE = Axis("Substrate, S", "mg/L")
+GROWTH_RATE = Axis("Growth rate, μ", "1/d")
+SOLIDS = Axis("Solids concentration, X", "g/L", KG)
+VELOCITY = Axis("Zone velocity", "m/h", 1 / HOUR)
 
 
 def curve(
@@ -100,3 +113,72 @@ def _logarithmic(ax: Axes, low: float, high: float) -> None:
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def bod_analysis(axes: Sequence[Axes], result: Analysis[Any], time: Axis) -> None:
+    """A profile or a bottle series from time zero, with the points left out drawn hollow."""
+    times, bod = result.data["time"], result.data["bod"]
+    unused = ~np.isin(times, result.fit.x)
+    span = min(0, times.min()), times.max()
+    fit_and_residuals(axes, result.fit, time, BOD, span=span, left_out=(times[unused], bod[unused]))
+    if not result.fit.logarithmic:
+        axes[0].set_ylim(0, 1.4 * bod.max())
+
+
+def growth(axes: Sequence[Axes], fit: GrowthFit, widest: float | None = None) -> None:
+    """A growth law from zero substrate to `widest`, g/m³, with its residuals."""
+    main = axes[0]
+    fit_and_residuals(axes, fit, SUBSTRATE, GROWTH_RATE, span=(0, widest or fit.x.max()))
+    if not np.allclose(fit.fitted, fit.predict(fit.x)):
+        main.plot(fit.x, fit.fitted, "+", color=plots.BLUE, label="fit at each point's X or I")
+    main.set_ylim(0, 1.4 * fit.y.max())
+    main.legend(loc="lower right")
+
+
+def reciprocal_plot(axes: Sequence[Axes], substrate: Array, rate: Array, truth: Monod) -> None:
+    """One set of rates, as Lineweaver and Burk plot it and as it was measured."""
+    reciprocal, direct = axes
+    laws = {
+        "truth": (truth, plots.GREY, ":"),
+        "Lineweaver-Burk": (lineweaver_burk(substrate, rate), plots.RED, "--"),
+        "direct fit": (growth_law(substrate, rate, warn=False).law, plots.BLUE, "-"),
+    }
+    along = np.geomspace(0.95 * substrate.min(), substrate.max(), 120)
+    for name, (law, colour, dashes) in laws.items():
+        reciprocal.plot(1 / along, 1 / law.rate(along), dashes, color=colour)
+        direct.plot(along, law.rate(along), dashes, color=colour, label=name)
+    reciprocal.plot(1 / substrate, 1 / rate, "o", color=plots.BLACK)
+    direct.plot(substrate, rate, "o", color=plots.BLACK, label="readings")
+    reciprocal.set(xlabel="1/S (L/mg)", ylabel="1/μ (d)", xlim=(0, None), ylim=(0, None))
+    direct.set(xlabel=SUBSTRATE.label, ylabel=GROWTH_RATE.label, xlim=(0, None), ylim=(0, None))
+    direct.legend(loc="lower right")
+
+
+def interfaces(ax: Axes, zones: Mapping[float, ZoneFit]) -> None:
+    """Each cylinder's readings, with a line through the stretch that gave its velocity."""
+    for (solids, zone), colour, marker in zip(zones.items(), cycle(plots.COLOURS), cycle("os^Dv")):
+        label = f"{solids / KG:.3g} g/L"
+        ax.plot(zone.times / MINUTE, zone.heights / CM, marker, color=colour, ms=3, label=label)
+        ax.plot(zone.x / MINUTE, zone.fitted / CM, color=colour)
+    ax.set(xlabel="Time (min)", ylabel="Interface height (cm)", ylim=(0, None))
+    ax.set_xlim(0, 1.35 * ax.dataLim.x1)  # room for the legend
+    ax.legend(loc="center right", handletextpad=0, markerscale=1.5)
+
+
+def settling_analysis(axes: Any, result: SettlingAnalysis, point: StatePoint) -> None:
+    """Two rows of two: the cylinders, the state point, the fitted law and its residuals."""
+    (cylinders, diagram), lower = axes
+    fit = result.fit
+    interfaces(cylinders, result.zones)
+    fit_and_residuals(lower, fit, SOLIDS, VELOCITY)
+    lower[1].set_ylabel("Residual (% of the fit)")
+
+    widest = 1.2 * max(point.return_concentration, fit.x.max())
+    highest = 1.7 * max(point.solids_loading, np.max(fit.x * fit.y))
+    flux.state_point_diagram(diagram, fit.law, point, widest, highest)
+    solids = np.linspace(widest / 100, widest, 100)
+    low, high = (solids * limit * HOUR / KG for limit in fit.band(solids))
+    diagram.fill_between(solids / KG, low, high, color=plots.BLUE, alpha=0.15, linewidth=0)
+    tested = fit.x / KG, fit.x * fit.y * HOUR / KG
+    diagram.plot(*tested, "s", color=plots.BLUE, markersize=4, label="cylinders")
+    diagram.legend(loc="upper right", fontsize=8)
