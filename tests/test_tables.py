@@ -100,8 +100,9 @@ def test_paths_uploads_and_pasted_text(tmp_path):
 
 @pytest.mark.parametrize("path", sorted((DATA / "templates").glob("*.csv")), ids=lambda p: p.stem)
 def test_templates_agree_with_pandas_in_either_convention(path):
-    local = {"sep": ";", "decimal": ",", "skiprows": 1} if "wide" in path.stem else {}
-    expected = pd.read_csv(path, **local).astype(float)
+    titles = int("synthetic" in path.stem)
+    local = {"sep": ";", "decimal": ","} if "wide" in path.stem else {}
+    expected = pd.read_csv(path, skiprows=titles, **local).astype(float)
     european = expected.to_csv(sep=";", decimal=",", index=False).encode("utf-16")
     pd.testing.assert_frame_equal(tables.read(path), expected)
     pd.testing.assert_frame_equal(tables.read(european), expected)
