@@ -1,0 +1,143 @@
+"""Chapter 7: sedimentation in the tower."""
+
+from dataclasses import replace
+
+from scipy.optimize import brentq
+
+from sludgekit import sedimentation, tower
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.literature.heydweiller import TOWER_SLUDGE, chapter4
+from sludgekit.sedimentation.geometry import LIQUID_FRACTION
+from sludgekit.units import HOUR
+
+
+def stronger_mixing(draw: Draw) -> Prediction:
+    inlet = draw(1500, 1200, 2000, 2400)
+    peclet = draw(1.5, 1.0, 2.0)
+    stage = sedimentation.Stage(TOWER_SLUDGE, volume=4, flow=80, inlet_solids=inlet, peclet=peclet)
+    before, after = (
+        sedimentation.nonlinear(replace(stage, peclet=each)) for each in (peclet, peclet / 2)
+    )
+
+    def change(ratio: float) -> str:
+        return "stay the same" if abs(ratio - 1) < 0.01 else "rise" if ratio > 1 else "fall"
+
+    def outcome(top: str, mean: str) -> str:
+        return f"the solids leaving the top {top}, and the mean solids {mean}"
+
+    same = "stay the same"
+    pairs = [("rise", same), ("rise", "fall"), (same, "fall"), (same, "rise")]
+    return Prediction(
+        title="turn up the air",
+        question=f"A stage without backflow is fed {inlet:,} mg/L of solids, and growth in it is "
+        f"negligible. More air doubles the dispersion, so that Pe falls from {peclet:g} to "
+        f"{peclet / 2:g}. Once the stage is steady again:",
+        options=[outcome(*pair) for pair in pairs],
+        answer=outcome(change(after.top / before.top), change(after.mean / before.mean)),
+        hint="Write the solids balance round the whole stage. Does Pe appear in it?",
+        solution=f"What enters must leave, so the top stays at {after.top:,.0f} mg/L. Mixing "
+        f"raises δ from {before.delta:.2f} to {after.delta:.2f}, so the mean falls: from "
+        f"{before.mean:,.0f} to {after.mean:,.0f} mg/L, for 4 m³ and 80 m³/d. The difference goes "
+        "to the clarifier while the stage adjusts.",
+    )
+
+
+def settling_number(draw: Draw) -> Calculation:
+    volume = draw(5.0, 3.0, 4.0, 6.0, 8.0)
+    feed = draw(70, 60, 80, 90)
+    ratio = draw(0.25, 0.15, 0.35)
+    solids = draw(2400, 2000, 2800)
+    stage = sedimentation.Stage(TOWER_SLUDGE, volume, feed * (1 + ratio), solids, peclet=0)
+    number = float(stage.settling(solids))
+    area = sedimentation.cross_section(volume)
+    return Calculation(
+        title="sinking against rising",
+        question=f"A stage holds {volume:g} m³ of liquid, which fills 70% of a cylinder twice as "
+        f"tall as it is wide. The feed is {feed} m³/d, the recycle ratio {ratio} and the mean "
+        f"solids {solids:,} mg/L. With the constants of Table IV-1, what is $\\sigma = v_s/U$?",
+        answer=number,
+        unit="",
+        mistakes={
+            "the return flow is left out of $U$": number * (1 + ratio),
+            "the air is left out of the cylinder": number * LIQUID_FRACTION ** (2 / 3),
+            "you use $v_0$ for the settling velocity": float(stage.settling(0)),
+        },
+        hint="The cylinder holds $V/0.7 = \\pi D^3/2$. The whole of $Q(1 + r)$ rises through it.",
+        solution=f"The cross-section is {area:.2f} m², so $U$ = {stage.flow:.1f} / {area:.2f} / 24 "
+        f"= {stage.flow / area * HOUR:.2f} m/h. The sludge settles at "
+        f"{TOWER_SLUDGE.velocity(solids) * HOUR:.2f} m/h, so $\\sigma$ = {number:.2f}.",
+    )
+
+
+def least_peclet(draw: Draw) -> Design:
+    inlet = draw(1400, 1200, 1600)
+    wanted = draw(2200, 2100, 2300, 2400)
+    flow = draw(80, 75, 90)
+
+    def profile(peclet: float) -> sedimentation.Profile:
+        return sedimentation.nonlinear(sedimentation.Stage(TOWER_SLUDGE, 4, flow, inlet, peclet))
+
+    peclet = brentq(lambda each: profile(each).mean - wanted, 0, 5, xtol=1e-5)
+    at_bottom = brentq(lambda each: profile(each).bottom - wanted, 0, 5, xtol=1e-5)
+    return Design(
+        title="how calm must it be?",
+        question=f"A stage of 4 m³ passes {flow} m³/d, without backflow or growth. It must hold a "
+        f"mean of {wanted:,} mg/L while sending only {inlet:,} mg/L to the clarifier. By the "
+        "nonlinear model, with the sludge of Table IV-1, what is the least Peclet number that "
+        "will do?",
+        answer=peclet,
+        unit="",
+        tolerance=0.03,
+        mistakes={"you aim for the bottom concentration, not the mean": at_bottom},
+        outcome=lambda chosen: f"That stage would hold {profile(chosen).mean:,.0f} mg/L.",
+        hint="Without growth the inlet equals the top. Make a `sedimentation.Stage`, and vary "
+        "`peclet` until `sedimentation.nonlinear(stage).mean` is right.",
+        solution=f"The stage needs δ = {inlet:,}/{wanted:,} = {inlet / wanted:.2f}, and reaches it "
+        f"at Pe = {peclet:.2f}. Any more mixing than that, and it holds too little.",
+    )
+
+
+def scale_up(draw: Draw) -> Calculation:
+    flow = draw(5000, 500, 1000, 2000)
+    stages = draw(2, 3)
+    plant = replace(chapter4.PLANT, flow=flow)
+    settling, mixed = (tower.optimize(plant, stages, peclet, series=True) for peclet in (1.5, 0))
+    pilot = chapter4.predicted(stages, 1.5)
+    in_proportion = pilot.total_volume * flow / chapter4.PLANT.flow
+    return Calculation(
+        title="from pilot to plant",
+        question=f"The thesis's plant is to treat {flow:,} m³/d in {stages} stages in series, with "
+        "Pe = 1.5 and the same shape of stage. What is its least total volume, in m³?",
+        answer=settling.total_volume,
+        unit="m³",
+        tolerance=0.01,
+        mistakes={
+            "you scale the small plant's volume in proportion to the flow": in_proportion,
+            "settling is left out": mixed.total_volume,
+        },
+        hint="`replace(chapter4.PLANT, flow=...)` is the larger plant. Optimise it afresh.",
+        solution=f"It needs {settling.total_volume:,.0f} m³. Water rises faster in the larger "
+        f"stages, so δ at the top goes from {pilot.delta[-1]:.2f} to {settling.delta[-1]:.2f}. "
+        f"Scaling in proportion would give {in_proportion:,.0f} m³, which is "
+        f"{1 - in_proportion / settling.total_volume:.0%} too little.",
+    )
+
+
+def take_the_credit(draw: Draw) -> OpenQuestion:
+    return OpenQuestion(
+        title="would you take the credit?",
+        question="A supplier cites Table IV-4 to claim that settling makes a three-stage tower "
+        "plant 37% smaller, and offers one for your town. What do you reply, and what would you "
+        "measure before allowing any saving?",
+        hint="Which part of the table could we reproduce? What happens to $U$ in a larger plant?",
+        solution="The 37% rests on values of δ that the thesis's own equations do not give; they "
+        "give about half the saving. That is for 68 m³/d: in a town's plant of the same shape the "
+        "water rises several times faster, and little is left. The Peclet number comes from one "
+        "tracer study in a fermentor, and the settling law from other sludge. So size the plant "
+        "as mixed, which errs on the safe side. To earn a credit, measure the solids at the top "
+        "and the bottom of a pilot stage, at the full-scale upflow velocity and air rate, with "
+        "your own sludge on a bad day.",
+    )
+
+
+PROBLEMS = (stronger_mixing, settling_number, least_peclet, scale_up, take_the_credit)
