@@ -1,0 +1,108 @@
+"""Time every explorer against a one-line plot under `ipywidgets.interact`, and every notebook.
+
+    python benchmarks/course.py [NN ...]
+
+Each notebook runs in a kernel of its own. There, each control of each explorer is moved both ways
+from its start, in turn with the peer's slider. A time runs from the change of value until the new
+picture has been sent; the browser's share is left out of both. Settings that show a message in
+place of a picture are not counted, since they are quicker.
+"""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+HERE = Path(__file__).resolve().parent
+
+
+def seconds(call, *arguments, **keywords):
+    start = time.perf_counter()
+    call(*arguments, **keywords)
+    return time.perf_counter() - start
+
+
+def time_explorers(shown):
+    """Runs in the notebook's kernel, on the values that its cells showed."""
+    import ipywidgets
+    import matplotlib.pyplot as plt
+
+    from sludgekit.course import Explorer
+
+    def one_line(slope=1):
+        plt.plot([0, 1], [0, slope])
+
+    peer = ipywidgets.interact(one_line, slope=(1, 10_000)).widget.children[0]
+    results = []
+    for explorer in (value for value in shown if isinstance(value, Explorer)):
+        ours, theirs = [], []
+        for name, value in settings(explorer.controls) * 2:
+            explorer.reset()
+            elapsed = seconds(explorer.move, **{name: value})
+            if explorer.error is None:
+                ours.append(elapsed)
+                theirs.append(seconds(setattr, peer, "value", peer.value + 1))
+        medians = statistics.median(ours), statistics.median(theirs)
+        results.append([explorer.name, explorer.on_release, *medians])
+    print(json.dumps(results))
+
+
+def settings(controls):
+    """A third of the way to each end of a slider, and the first and last of other options."""
+    chosen = []
+    for name, control in controls.items():
+        for end in (control.extremes[0], control.extremes[-1]):
+            if hasattr(control, "step"):
+                end = control.start + (end - control.start) / 3
+            chosen.append((name, end))
+    return chosen
+
+
+def run_notebook(path):
+    """Its run time, the kernel's start included, and the timings of its explorers."""
+    notebook = nbformat.read(path, as_version=4)
+    probe = f"import runpy; runpy.run_path({__file__!r})['time_explorers'](list(Out.values()))"
+    notebook.cells.append(nbformat.v4.new_code_cell(probe))
+    starts = []
+    client = NotebookClient(notebook, on_cell_start=lambda **_: starts.append(time.perf_counter()))
+    start = time.perf_counter()
+    client.execute(cwd=path.parent)
+    return starts[-1] - start, json.loads(notebook.cells[-1].outputs[-1].text)
+
+
+def import_time(modules):
+    code = f"import time; t = time.perf_counter(); import {modules}; print(time.perf_counter() - t)"
+    return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(5))
+
+
+def main():
+    ratios = []
+    for path in sorted((HERE.parent / "notebooks").glob("*.ipynb")):
+        if sys.argv[1:] and path.name[:2] not in sys.argv[1:]:
+            continue
+        run_time, explorers = run_notebook(path)
+        print(f"{path.stem}: {run_time:.1f} s", flush=True)
+        for name, on_release, ours, theirs in explorers:
+            ratios.append(ours / theirs)
+            print(
+                f"    {name:24} {1000 * ours:5.0f} ms / {1000 * theirs:3.0f} ms = {ratios[-1]:4.2f}"
+                + "  on release" * on_release
+            )
+    print(
+        f"\n{len(ratios)} explorers: median {statistics.median(ratios):.2f}, most {max(ratios):.2f}"
+    )
+
+    peer = import_time("scipy.optimize")
+    print(f"\nimport scipy.optimize: {peer:.2f} s")
+    for modules in ("sludgekit", "sludgekit.tower", "sludgekit.sizing", "sludgekit.course"):
+        ours = import_time(modules)
+        print(f"import {modules}: {ours:.2f} s, {ours / peer:.2f} times as long")
+
+
+if __name__ == "__main__":
+    main()
