@@ -103,7 +103,7 @@ def seed_for_a_shift(draw: Draw) -> Design:
         outcome=lambda chosen: f"That seed leaves {left(chosen):.1f} mg/L after {hours} h.",
         hint="Try values in `batch.grow(growth, substrate, biomass, times=[hours / 24])`.",
         solution=f"By trial, or with `scipy.optimize.brentq`, {seed:.0f} mg/L leaves {target} mg/L "
-        f"at {hours} h. Each batch grows about {made:.0f} mg/L more, so keeping part of it seeds "
+        f"at {hours} h. Each batch makes {made:.0f} mg/L before decay, so part of it can seed "
         "the next. That is the idea of activated sludge.",
     )
 
