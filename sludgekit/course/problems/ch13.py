@@ -1,0 +1,180 @@
+"""Chapter 13: a storm arrives."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from sludgekit import clarifier, cstr, dynamics, tower
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.dynamics import Conditions, LayeredClarifier, Plant, Takacs, pulse
+from sludgekit.literature.heydweiller import GROWTH
+from sludgekit.units import HOUR, KG
+
+_CLARIFIER = LayeredClarifier(Takacs(), area=400, depth=3)
+_DRY = Conditions(flow=10_000, feed=300, return_flow=6000, waste_flow=80)
+
+
+@cache
+def _dry_weather(stages: int) -> dynamics.State:
+    return dynamics.steady_state(Plant(GROWTH, _CLARIFIER, 4000, stages), _DRY)
+
+
+def more_return(draw: Draw) -> Prediction:
+    return_flow = draw(12_000, 10_000, 14_000)
+    before = _dry_weather(1)
+    after = dynamics.steady_state(before.plant, _DRY.but(return_flow=return_flow))
+    change = after.mlss / before.mlss - 1
+    options = ["more than 10% thinner", "within 10% of what it was", "more than 10% thicker"]
+    return Prediction(
+        title="the pumps are left on",
+        question="After a storm, the return flow of this chapter's plant is left at "
+        f"{return_flow:,} m³/d instead of 6,000. The waste pump still draws 80 m³/d from the "
+        "underflow. Two dry months later, the mixed liquor is:",
+        options=options,
+        answer=options[int(np.digitize(change, [-0.1, 0.1]))],
+        hint="What does more return flow do to $X_u$? And what does the waste pump then remove?",
+        solution="A faster underflow is thinner, so the same waste flow removes less sludge. The "
+        f"sludge age goes from {before.sludge_age:.0f} to {after.sludge_age:.0f} days, and the "
+        f"mixed liquor changes by {change:+.0%}. The next storm will find more to wash out.",
+    )
+
+
+def filling_rate(draw: Draw) -> Calculation:
+    flow = draw(24_000, 22_000, 26_000, 28_000)
+    return_flow = draw(5000, 4000, 4500)
+    mlss = draw(2800, 2600, 2700)
+    area, sludge = 400, Takacs().hindered
+    point = clarifier.state_point(sludge, flow=flow, return_flow=return_flow, area=area, mlss=mlss)
+    arriving, passed = (area * flux * HOUR / KG for flux in (point.solids_loading, point.capacity))
+    return Calculation(
+        title="how fast the clarifier fills",
+        question=f"The flow jumps to {flow:,} m³/d, with {return_flow:,} m³/d returned and "
+        f"{mlss:,} mg/L in the mixed liquor. The clarifier has {area} m², and its sludge is "
+        "`dynamics.Takacs().hindered`. By flux theory, how fast do solids pile up in it once the "
+        "floor passes its limiting flux, in kg/h? Neglect wasting and the effluent's solids.",
+        answer=arriving - passed,
+        unit="kg/h",
+        mistakes={
+            "the return flow is left out of the load": arriving * flow / (flow + return_flow)
+            - passed,
+            "nothing is taken to leave by the floor": arriving,
+        },
+        hint="In comes $(Q + Q_r)X$. Out goes $A\\,G_L$, from `clarifier.limiting_flux`.",
+        solution=f"$(Q + Q_r)X$ = {arriving:,.0f} kg/h arrive. At $u$ = {return_flow / area:g} m/d "
+        f"the floor passes $A\\,G_L$ = {passed:,.0f} kg/h, which leaves {arriving - passed:,.0f} "
+        "kg/h. The rate then falls, because the tank is losing what the clarifier gains.",
+    )
+
+
+def stepped_liquor(draw: Draw) -> Calculation:
+    share = draw(0.6, 0.5, 0.7, 0.8)
+    ratio = draw(0.25, 0.2, 0.3, 0.35)
+    mlss = draw(3400, 3000, 3200, 3600)
+    piping = tower.Structure([1 - share, 0, share])
+    shape = np.linalg.solve(piping.flow_matrix(1, ratio), piping.return_split)
+    first, _, last = mlss * shape / shape.mean()
+    return Calculation(
+        title="where step feed puts the sludge",
+        question=f"Three equal stages hold {mlss:,} mg/L. You lead {share:.0%} of the feed to the "
+        f"third; the rest, and the return flow of {ratio} $Q$, enter the first. Once the stages "
+        "have readjusted, what concentration reaches the clarifier, in mg/L? Neglect growth, and "
+        "take the mass of sludge in the three stages to be unchanged.",
+        answer=last,
+        unit="mg/L",
+        mistakes={
+            f"the first two stages are held at {mlss:,} mg/L": mlss * last / first,
+            "you give the concentration in the first two stages": first,
+        },
+        hint="The same solids pass through every stage, so $X$ is inversely proportional to the "
+        f"flow through a stage. The three concentrations still average {mlss:,} mg/L.",
+        solution=f"The first two stages carry {1 - share + ratio:.2f} $Q$ and the third "
+        f"{1 + ratio:.2f} $Q$, so $X_3$ = {last / first:.3f} $X_1$. With $2X_1 + X_3$ = 3 × "
+        f"{mlss:,}, $X_1$ = {first:,.0f} and $X_3$ = {last:,.0f} mg/L.",
+    )
+
+
+def least_step_feed(draw: Draw) -> Design:
+    peak = draw(3.5, 3.0, 3.2, 3.8)
+    start = _dry_weather(3)
+    raining = pulse(0, 1, start=6 * HOUR, duration=12 * HOUR, ramp=1 * HOUR)
+    rain = 1 + (peak - 1) * raining
+
+    @cache
+    def blanket(percent: float) -> float:
+        storm = _DRY.but(flow=10_000 * rain, feed=300 / rain, step_feed=percent / 100 * raining)
+        return np.max(dynamics.simulate(start.plant, storm, 20 * HOUR, start=start).blanket())
+
+    least = brentq(lambda percent: blanket(percent) - 2, 35, 70, xtol=0.5)
+    return Design(
+        title="a rule for wet weather",
+        question=f"The three-stage plant must ride out this chapter's storm at {peak} times the "
+        "dry flow, with the pumps at their dry-weather settings. What is the least step feed, in "
+        "percent, that keeps the blanket within 2 m of the floor?",
+        answer=round(least),
+        unit="%",
+        tolerance=0.06,
+        outcome=lambda percent: f"The blanket would reach {blanket(percent):.1f} m.",
+        hint="Set the peak in the storm explorer, and halve the range of step feed at each try.",
+        solution=f"About {least:.0f}%. More would hold the blanket lower, but more of the feed "
+        "would then pass through one stage only, and the dissolved BOD would rise.",
+    )
+
+
+def regrowth(draw: Draw) -> Calculation:
+    srt = draw(12, 10, 15)
+    missing = draw(0.25, 0.2, 0.3)
+    tank = cstr.steady_state(GROWTH, feed=300, srt=srt, hrt=0.4)
+    pumps = cstr.flows(tank, flow=10_000, underflow_solids=9000)
+    plant = Plant(GROWTH, None, volume=4000)
+    usual = Conditions(10_000, 300, float(pumps.return_flow), float(pumps.waste_flow))
+    # At one sludge age, biomass is proportional to the substrate removed.
+    lean_feed = 300 - missing * (300 - float(tank.substrate))
+    depleted = dynamics.steady_state(plant, usual.but(feed=lean_feed))
+    run = dynamics.simulate(plant, usual, 40, start=depleted, interval=HOUR)
+    days = dynamics.recovery_time(run.times, run.mlss, after=0, low=0.95 * float(tank.biomass))
+    time_constant = 1 / (1 / srt + GROWTH.decay)
+    folds = math.log(missing / 0.05)
+    return Calculation(
+        title="growing it back",
+        question=f"A storm has carried off {missing:.0%} of a plant's sludge. The sludge age is "
+        f"held at {srt} d, and $k_d$ = {GROWTH.decay:g}/d. How many days pass before only 5% is "
+        "missing? An estimate by hand is close enough.",
+        answer=days,
+        unit="d",
+        tolerance=0.05,
+        mistakes={
+            "decay is left out of the time constant": srt * folds,
+            "you stop at the time constant": time_constant,
+        },
+        hint="The shortfall shrinks as $e^{-t/\\tau}$, with $1/\\tau = 1/\\theta_c + k_d$.",
+        solution=f"$\\tau$ = {time_constant:.2f} d, and $\\tau \\ln({missing}/0.05)$ = "
+        f"{time_constant * folds:.1f} d. The full model gives {days:.1f} d.",
+    )
+
+
+def what_the_model_omits(draw: Draw) -> OpenQuestion:
+    return OpenQuestion(
+        title="before you write the rule",
+        question="The model says that step feed saves this plant. What would you want to know or "
+        "measure before you made that an instruction to the operators of a real one?",
+        hint="List what was assumed about the feed, the sludge, the air and the clarifier.",
+        solution="Measure how this sludge settles, on a bad day too, and follow the real blanket "
+        "through a storm: the tonnes lost depend on the number of layers, and the model has no "
+        "currents, scour or compression. Sample the first flush, which brings solids and extra "
+        "load that our diluted feed lacks. Check that the first stages have the air for their "
+        "thicker sludge, and the last for its extra feed. Check what else the permit limits: "
+        "ammonia is removed slowly, and would suffer more than BOD from the short cut. Finally, "
+        "plan the way back, since ending step feed sends the stored sludge on to the clarifier.",
+    )
+
+
+PROBLEMS = (
+    more_return,
+    filling_rate,
+    stepped_liquor,
+    least_step_feed,
+    regrowth,
+    what_the_model_omits,
+)
