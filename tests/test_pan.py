@@ -80,6 +80,7 @@ def test_the_plain_exponential_is_the_best_one_for_the_other_dates():
 
 
 def test_the_scale_up_beats_its_rivals_only_below_2000():
-    squares = prediction.errors().set_index("MLSS (mg/L)") ** 2
-    assert squares[squares.index < 2000].mean().idxmin() == "Pan's scale-up"
-    assert squares[squares.index > 2000].mean().idxmax() == "Pan's scale-up"
+    pooled = prediction.pooled(prediction.errors())
+    assert pooled.loc["all below 2,000"].idxmin() == "Pan's scale-up"
+    assert pooled.loc["all above 2,000"].idxmax() == "Pan's scale-up"
+    np.testing.assert_allclose(pooled, [[2.4, 8.1, 5.0], [14.0, 11.2, 9.8]], atol=0.05)  # as quoted

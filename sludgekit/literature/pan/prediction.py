@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sludgekit import fitting
 from sludgekit._arrays import Array
@@ -13,7 +14,17 @@ from sludgekit.literature.pan.runs import Run, cells, printed_table
 from sludgekit.scaleup import TwoPortions
 from sludgekit.units import FOOT, HOUR, MINUTE
 
-__all__ = ["RULE", "computed", "errors", "mean_mlss", "predictions", "table_7"]
+__all__ = [
+    "MLSS_LIMIT",
+    "RULE",
+    "computed",
+    "error",
+    "errors",
+    "mean_mlss",
+    "pooled",
+    "predictions",
+    "table_7",
+]
 
 # Rounded as Pan used them. The ledger checks 1.94 h, 2.1 h and 1,100 mg/L against their origins.
 RULE = TwoPortions(
@@ -23,6 +34,7 @@ RULE = TwoPortions(
     pilot_time_constant=2.1 * HOUR,
     pilot_mlss=1100,
 )
+MLSS_LIMIT = 2000  # g/m³; Pan claims that the rule holds below it
 
 _HALF_LIFE = 80 * MINUTE  # Pan's reading of the first portion of his Figure 7
 
@@ -57,7 +69,7 @@ def predictions(date: str) -> dict[str, Array]:
     """
     others = runs.plant()
     run = others.pop(date)
-    times, remaining = _pooled(list(others.values()))
+    times, remaining = _remaining(list(others.values()))
     through_inlet = -(times @ times) / (times @ np.log(remaining))
     after_drop = np.asarray(fitting.first_order(times, remaining).predict(run.times))
     return {
@@ -67,18 +79,28 @@ def predictions(date: str) -> dict[str, Array]:
     }
 
 
+def error(run: Run, predicted: ArrayLike) -> float:
+    """The root-mean-square error of a prediction over points 2 to 7, g/m³."""
+    return math.sqrt(np.mean(np.subtract(predicted, run.bod)[1:] ** 2))
+
+
 def errors() -> pd.DataFrame:
-    """Each date's MLSS, and each method's root-mean-square error over points 2 to 7, mg/L."""
+    """Each date's MLSS and each method's `error`, mg/L."""
     rows = {
         date: {"MLSS (mg/L)": mean_mlss(date)}
-        | {
-            method: math.sqrt(np.mean((bod - run.bod)[1:] ** 2))
-            for method, bod in predictions(date).items()
-        }
+        | {method: error(run, bod) for method, bod in predictions(date).items()}
         for date, run in runs.plant().items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("date")
     return table.sort_values("MLSS (mg/L)", kind="stable")
+
+
+def pooled(daily: pd.DataFrame) -> pd.DataFrame:
+    """A table of `errors`, pooled over the dates on each side of Pan's limit of 2,000 mg/L."""
+    squares = daily.drop(columns="MLSS (mg/L)") ** 2
+    thin = daily["MLSS (mg/L)"] < MLSS_LIMIT
+    means = {"all below 2,000": squares[thin].mean(), "all above 2,000": squares[~thin].mean()}
+    return pd.DataFrame(means).T ** 0.5
 
 
 def computed() -> dict[tuple[str, str], float]:
@@ -108,7 +130,7 @@ def computed() -> dict[tuple[str, str], float]:
     return values | {("pan-table-7", name): value for name, value in working.items()}
 
 
-def _pooled(days: list[Run]) -> tuple[Array, Array]:
+def _remaining(days: list[Run]) -> tuple[Array, Array]:
     """The times of points 2 to 7, and the share of the inlet BOD that was left at each."""
     times = np.concatenate([run.times[1:] for run in days])
     return times, np.concatenate([run.bod[1:] / run.bod[0] for run in days])

@@ -1,0 +1,139 @@
+"""Chapter 8: BOD decay along a tank."""
+
+import math
+
+from sludgekit import fitting
+from sludgekit.bod_decay import plug_flow
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.literature.pan import runs
+from sludgekit.units import HOUR, LITRE, MINUTE
+
+
+def wrong_clock(draw: Draw) -> Prediction:
+    run = runs.plant()[draw("1979-06-04", "1979-05-11", "1979-06-14", "1979-07-05")]
+    before = run.bod_fit()
+    after = fitting.first_order(run.times[1:] / 2, run.bod[1:])
+    t_moves = not math.isclose(after.time_constant, before.time_constant)
+    r_moves = not math.isclose(after.r, before.r)
+    outcomes = {
+        (True, True): "$T$ changes, and $r$ gets worse",
+        (False, True): "$T$ stays, and $r$ gets worse",
+        (True, False): "$T$ changes, and $r$ stays",
+        (False, False): "neither changes",
+    }
+    return Prediction(
+        title="the wrong clock",
+        question=f"You fit points 2 to 7 of the plant run of {run.date}. Then you learn that the "
+        "flow was twice what you thought, and fit again with the corrected travel times.",
+        options=list(outcomes.values()),
+        answer=outcomes[t_moves, r_moves],
+        hint="Every time is multiplied by the same factor. What does that do to the picture?",
+        solution=f"$T$ goes from {before.time_constant / HOUR:.2f} h to "
+        f"{after.time_constant / HOUR:.2f} h, and $r$ stays at {after.r:.3f}. Only the scale of "
+        "the axis has changed, so a good fit can never show that the times are right.",
+    )
+
+
+def travel_time(draw: Draw) -> Calculation:
+    volume = draw(60, 45, 50, 75)
+    feed = draw(14, 10, 12, 16, 20)
+    ratio = draw(0.5, 0.75, 1.0)
+    share = draw(0.4, 0.25, 0.6, 0.8)
+    time = share * volume * LITRE / ((1 + ratio) * feed * LITRE / HOUR) / MINUTE
+    return Calculation(
+        title="from distance to time",
+        question=f"A baffled pilot tank holds {volume} L. It takes {feed} L/h of feed at a recycle "
+        f"ratio of {ratio}. What is the travel time, in minutes, to a tap {share:.0%} of the way "
+        "along it?",
+        answer=time,
+        unit="min",
+        mistakes={
+            "the return flow is left out": time * (1 + ratio),
+            "you take the whole length of the tank": time / share,
+        },
+        hint="The feed and the return sludge travel along the tank together.",
+        solution=f"The flow along the tank is {1 + ratio} × {feed} = {(1 + ratio) * feed:g} L/h. "
+        f"It passes the {share * volume:g} L before the tap in {time:.1f} min.",
+    )
+
+
+def time_constant(draw: Draw) -> Calculation:
+    inlet = draw(130, 110, 120, 145)
+    scale = draw(1.0, 0.8, 0.9)
+    steepness = draw(1.0, 0.8, 0.9, 1.15, 1.3)
+    minutes = [0, 30, 60, 90, 120, 150]
+    later = [round(70 * scale * share**steepness) for share in (0.8, 0.6, 0.49, 0.36, 0.29)]
+    times, bod = [minute * MINUTE for minute in minutes], [inlet, *later]
+    fit = fitting.first_order(times[1:], bod[1:])
+    hours = fit.time_constant / HOUR
+    return Calculation(
+        title="fit a time constant",
+        question=f"In an invented run, samples at {minutes} minutes have a BOD₅ of {bod} mg/L. "
+        "Find the time constant of the decay that follows biosorption, in hours.",
+        answer=hours,
+        unit="h",
+        mistakes={
+            "the inlet sample is kept": fitting.first_order(times, bod).time_constant / HOUR,
+            "you use the slope of log₁₀ S in place of ln S": hours * math.log(10),
+            "you give the half-life": hours * math.log(2),
+        },
+        hint="Leave out the first sample. `fitting.first_order` takes its times in days.",
+        solution=f"Least squares on ln S over the last five samples gives a slope of "
+        f"−{1 / hours:.3f} per hour, so $T$ = {hours:.2f} h. The line starts at "
+        f"{fit.initial:.0f} mg/L, well below the inlet's {inlet}.",
+    )
+
+
+def tank_volume(draw: Draw) -> Design:
+    flow = draw(8000, 6000, 10_000, 12_000)
+    ratio = draw(0.5, 0.4, 0.75)
+    inlet = draw(110, 100, 130)
+    hours = draw(2.0, 1.6, 2.4)
+    sorbed, target = 0.45, 15
+    start = (1 - sorbed) * inlet
+    through = (1 + ratio) * flow
+    per_logarithm = through * hours * HOUR
+    volume = per_logarithm * math.log(start / target)
+
+    def outcome(chosen: float) -> str:
+        if chosen <= 0:
+            return "A tank needs a positive volume."
+        left = plug_flow(start, hours * HOUR, chosen / through)
+        return f"That tank would leave {left:.1f} mg/L."
+
+    return Design(
+        title="size a plug-flow tank",
+        question=f"A plant treats {flow:,} m³/d at a recycle ratio of {ratio}. Feed and return "
+        f"sludge, once mixed, have a BOD₅ of {inlet} mg/L. Biosorption takes {sorbed:.0%} of that "
+        f"at once, and the rest decays with $T$ = {hours} h. What volume, in m³, brings it down "
+        f"to {target} mg/L?",
+        answer=volume,
+        unit="m³",
+        mistakes={
+            "the return flow is left out": volume / (1 + ratio),
+            "biosorption is left out": per_logarithm * math.log(inlet / target),
+            "the tank is taken as completely mixed": per_logarithm * (start / target - 1),
+        },
+        outcome=outcome,
+        hint="Solve $S = S_0 e^{-t/T}$ for the time. Then ask what flow must stay that long.",
+        solution=f"The decay starts from {start:.1f} mg/L, and needs $t = T \\ln(S_0/S)$ = "
+        f"{volume / through / HOUR:.2f} h. At {through:,.0f} m³/d that is {volume:,.0f} m³.",
+    )
+
+
+def missing_solids(draw: Draw) -> OpenQuestion:
+    return OpenQuestion(
+        title="the missing solids",
+        question="The plant's samples say that half the MLSS vanishes between inlet and outlet. "
+        "You have one day on site. What would you measure to find out why?",
+        hint="List the ways a solids balance can seem to fail: place, time and method.",
+        solution="Sample at several depths at each point: if solids gather near the floor, the "
+        "mixing is too weak and one sample does not stand for the section. Measure the flow and "
+        "solids of the feed, the return sludge and the outlet weir, and see whether they balance; "
+        "if so, the inlet sample was rich in unmixed return sludge. Repeat through the day, since "
+        "samples taken together belong to water that entered hours apart. Add a pulse of tracer "
+        "as well: it gives the true travel time, and shows how near the tank is to plug flow.",
+    )
+
+
+PROBLEMS = (wrong_clock, travel_time, time_constant, tank_volume, missing_solids)

@@ -1,0 +1,138 @@
+"""Chapter 9: the dimensionless correlation, and scale-up."""
+
+import math
+from dataclasses import replace
+
+from sludgekit.bod_decay import plug_flow, solids_fraction
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.dimensionless import correlate
+from sludgekit.literature.pan import correlation, runs
+from sludgekit.literature.pan.prediction import RULE
+from sludgekit.units import CM, HOUR, SECOND
+
+
+def faulty_balance(draw: Draw) -> Prediction:
+    factor = draw(2, 3, 4, 5)
+    table = runs.table_6()
+    flow = table["Q (L/h)"] * runs.LITRES_PER_HOUR
+    mlss = factor * table["MLSS_av (mg/L)"]
+    fit = correlate(correlation.SUCROSE, correlation.AREA, flow, mlss, solids_fraction(mlss) * flow)
+    outcomes = {f"rises to {factor}": factor, "stays at 1": 1, f"falls to 1/{factor}": 1 / factor}
+    return Prediction(
+        title="a faulty balance",
+        question=f"Suppose that the laboratory's balance had made every MLSS {factor} times its "
+        "true value. You follow Pan's method from the start. The coefficient $f$:",
+        options=list(outcomes),
+        answer=min(outcomes, key=lambda name: abs(outcomes[name] - fit.coefficient)),
+        hint="On which sides of the correlation does the MLSS appear?",
+        solution=f"The fit gives $f$ = {fit.coefficient:.3f}. The error enters Sh through "
+        "$K_d A_s = \\varphi Q$ just as it enters the right-hand side, so it cancels. A result "
+        "that no faulty measurement can spoil does not depend on the measurements.",
+    )
+
+
+def floc_reynolds(draw: Draw) -> Calculation:
+    microns = draw(200, 100, 150, 300, 400)
+    speed = draw(0.5, 0.2, 0.3, 0.8)
+    flocs = replace(correlation.SUCROSE, particle_diameter=microns * 1e-6)
+    velocity = speed * CM / SECOND
+    reynolds = float(flocs.reynolds(velocity))
+    return Calculation(
+        title="the Reynolds number of a floc",
+        question=f"Water ($\\nu$ = 0.01 cm²/s) slips past a floc {microns} µm across at {speed} "
+        "cm/s. Sucrose diffuses in it with $D_v$ = 5×10⁻⁶ cm²/s. What is the particle Reynolds "
+        "number?",
+        answer=reynolds,
+        unit="",
+        mistakes={
+            "you use the radius": reynolds / 2,
+            "you divide by $D_v$ in place of $\\nu$": reynolds * flocs.schmidt,
+            "the diameter is left in µm": reynolds * 1e4,
+        },
+        hint="Put every length in centimetres: 1 µm is 10⁻⁴ cm.",
+        solution=f"Re = $u D_p/\\nu$ = {speed} × {microns / 1e4:g} / 0.01 = {reynolds:.2f}. That "
+        "is far above Pan's values, which take one cell and the mean velocity along the tank.",
+    )
+
+
+def outlet_bod(draw: Draw) -> Calculation:
+    inlet = draw(85, 60, 70, 100, 120)
+    mlss = draw(1500, 1400, 1700, 1900)
+    second = float(RULE.second_time_constant(mlss))
+    at_break, outlet = (
+        float(RULE.bod(inlet, mlss, time)) for time in (RULE.break_time, RULE.detention)
+    )
+    return Calculation(
+        title="use the scale-up",
+        question=f"The Molitor tank receives {inlet} mg/L of BOD₅ and holds {mlss:,} mg/L of MLSS. "
+        "What BOD₅ does Pan's rule predict after 7 h, in mg/L?",
+        answer=outlet,
+        unit="mg/L",
+        mistakes={
+            "the first portion is left out": float(plug_flow(inlet, second, RULE.detention)),
+            "the second portion is given the whole 7 h": float(
+                plug_flow(at_break, second, RULE.detention)
+            ),
+            "the MLSS ratio is upside down": float(
+                RULE.bod(inlet, RULE.pilot_mlss**2 / mlss, RULE.detention)
+            ),
+        },
+        hint="Decay for 1.2 h with $T_1$, and for the remaining 5.8 h with $T_2$.",
+        solution=f"After 1.2 h, {inlet} exp(−1.2/1.94) = {at_break:.1f} mg/L is left. $T_2$ = "
+        f"1.94 × (7/2.1) × {mlss}/1100 = {second / HOUR:.2f} h, so 5.8 h more leave "
+        f"{outlet:.1f} mg/L.",
+    )
+
+
+def pilot_solids(draw: Draw) -> Design:
+    start = draw(50, 44, 46, 48)
+    target = draw(17, 16, 18)
+    hours = draw(2.0, 1.9, 2.1)
+    relation = correlation.relations()[48]
+    coefficient, scale = relation.constants.values()
+    needed = hours / math.log(start / target)
+
+    def mlss_for(time_constant: float) -> float:
+        return scale * math.log(coefficient / time_constant)
+
+    def outcome(chosen: float) -> str:
+        if not relation.x.min() <= chosen <= relation.x.max():
+            return "No pilot run had that MLSS, so the relation says nothing about it."
+        left = plug_flow(start, relation.fit.predict(chosen) * HOUR, hours * HOUR)
+        return f"That MLSS would leave {left:.1f} mg/L."
+
+    return Design(
+        title="choose the pilot's MLSS",
+        question=f"After biosorption the pilot tank starts from {start} mg/L of BOD₅, and its "
+        f"detention time is {hours} h. By the relation of Figure 48, what average MLSS, in mg/L, "
+        f"brings the outlet to {target} mg/L?",
+        answer=mlss_for(needed),
+        unit="mg/L",
+        mistakes={
+            "you use log₁₀ in the last step": mlss_for(needed) / math.log(10),
+            "the tank is taken as completely mixed": mlss_for(hours / (start / target - 1)),
+        },
+        outcome=outcome,
+        hint="First find the $T$ that you need. Then solve Figure 48's equation for the MLSS.",
+        solution=f"$T = t/\\ln(S_0/S)$ = {needed:.2f} h, so MLSS = {scale:,.0f} ln("
+        f"{coefficient:.3f}/{needed:.2f}) = {mlss_for(needed):,.0f} mg/L. The runs scatter about "
+        f"that line by some {relation.fit.scatter:.0%} in $T$, so a real design needs a margin.",
+    )
+
+
+def real_test(draw: Draw) -> OpenQuestion:
+    return OpenQuestion(
+        title="a test that could fail",
+        question="Plan an experiment that could show Pan's correlation to be wrong. What would you "
+        "measure, what would you vary, and what result would refute it?",
+        hint="Which quantity was never measured? Which group never changed?",
+        solution="Measure $K_d A_s$ without using the MLSS: divide the rate at which a soluble "
+        "substrate disappears by its concentration, at levels so low that transfer, and not "
+        "metabolism, sets the pace. Check that by stirring harder, which should speed it up. Size "
+        "the flocs under a microscope for $D_p$ and $A_s$. Vary the flow and the MLSS separately, "
+        "severalfold, and vary Sc with substrates of different diffusivity, as Pan himself "
+        "proposed. Exponents whose confidence intervals exclude 1 would refute it.",
+    )
+
+
+PROBLEMS = (faulty_balance, floc_reynolds, outlet_bod, pilot_solids, real_test)
