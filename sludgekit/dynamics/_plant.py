@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -108,11 +108,16 @@ def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], A
     feed_inlets = np.array([structure.feed_split, stepped.feed_split]).T / stage_volume
     return_inlets = np.array(structure.return_split) / stage_volume
 
-    def rates(time: float, state: Array) -> Array:
-        flow, feed, return_flow, waste_flow, step_feed = (value(time) for value in inputs)
+    @lru_cache(maxsize=1)  # an implicit solver asks about one moment several times
+    def flows_at(time: float) -> tuple[float, float, Array, Array, Array]:
+        flow, feed, return_flow, waste_flow, step_feed = (float(value(time)) for value in inputs)
         flows = np.array([flow * (1 - step_feed), flow * step_feed, return_flow])
         inflow, underflow = flow + return_flow, return_flow + waste_flow
+        fed = feed * (feed_inlets @ flows[:2])
+        return inflow, underflow, exchange @ flows, return_flow * return_inlets, fed
 
+    def rates(time: float, state: Array) -> Array:
+        inflow, underflow, between_stages, returning, fed = flows_at(time)
         contents = state.reshape(-1, 2, cells)
         tanks, layers = contents[..., :stages], contents[..., stages:]
         mixed_liquor = tanks[..., -1]
@@ -127,9 +132,8 @@ def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], A
         present = np.maximum(tanks, 0)  # a solver may try a point just below zero
         substrate, biomass = present[:, 0], present[:, 1]
         grown = growth.unchecked_rate(substrate, biomass) * biomass
-        in_tanks = tanks @ (exchange @ flows)
-        in_tanks += returned[..., np.newaxis] * (return_flow * return_inlets)
-        in_tanks[:, 0] += feed * (feed_inlets @ flows[:2]) - grown / growth.growth_yield
+        in_tanks = tanks @ between_stages + returned[..., np.newaxis] * returning
+        in_tanks[:, 0] += fed - grown / growth.growth_yield
         in_tanks[:, 1] += grown - growth.decay * biomass
         change[..., :stages] = in_tanks
         return change.reshape(state.shape)

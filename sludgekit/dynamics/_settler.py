@@ -28,7 +28,7 @@ class Takacs(Record):
 
     `flocculant` is r_p and `non_settleable` is f_ns. Concentrations are suspended solids. The law
     is that of Takács et al. (1991), and the defaults are those of the IWA benchmark BSM1, both via
-    Alex et al. (2008).
+    a transcription of Alex et al. (2008).
 
     >>> round(Takacs().velocity(3000), 1), round(Takacs().hindered.velocity(3000), 1)
     (84.1, 84.2)

@@ -89,13 +89,13 @@ def state_point_path(ax: Axes, run: History, time: float) -> None:
     tank, now = _clarifier(run), run.at(time)
     track = run.mlss / KG, run.mlss * run.flow / tank.area * HOUR / KG
     ax.plot(*track, color=PINK, linewidth=1.5, label="track of the state point")
-    pumps = now.conditions
+    pumps: Any = now.conditions  # at one moment, they are plain numbers
     point = clarifier.state_point(
         tank.sludge.hindered,
         flow=pumps.flow,
         return_flow=pumps.return_flow,
         area=tank.area,
-        mlss=now.mlss,
+        mlss=float(now.mlss),
     )
     flux.state_point_diagram(ax, tank.sludge.hindered, point, 14 * KG, _HIGHEST_FLUX)
 

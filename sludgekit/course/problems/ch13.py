@@ -114,7 +114,7 @@ def least_step_feed(draw: Draw) -> Design:
         "percent, that keeps the blanket within 2 m of the floor?",
         answer=round(least),
         unit="%",
-        tolerance=0.06,
+        tolerance=0.04,
         outcome=lambda percent: f"The blanket would reach {blanket(percent):.1f} m.",
         hint="Set the peak in the storm explorer, and halve the range of step feed at each try.",
         solution=f"About {least:.0f}%. More would hold the blanket lower, but more of the feed "
