@@ -15,7 +15,7 @@ BOD curve, fitted to 6 points
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -29,7 +29,7 @@ from sludgekit._files import DATA
 from sludgekit._records import Record, significant
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.tables import Column, Measurements, TableError
-from sludgekit.tables._errors import listed
+from sludgekit.tables._errors import MissingColumnError, listed
 from sludgekit.tables._sources import Source
 from sludgekit.units import HOUR, KG
 
@@ -47,24 +47,28 @@ __all__ = [
 TEMPLATES = DATA / "templates"
 
 _TIME = ("time", "elapsed time", "t", "minutes", "min", "hours", "days", "day")
-_BOD = Column(("BOD", "BOD5", "CBOD", "CBOD5", "BODt", "BOD exerted", "oxygen used"), "mg/L")
+# Many things are measured in mg/L, so a BOD or a substrate must go by its name.
+_BOD = ("BOD", "BOD5", "CBOD", "CBOD5", "BSB", "BSB5", "DBO", "DBO5")
 _PROFILE = {
-    "time": Column((*_TIME, "travel time", "detention time", "aeration time"), "h"),
-    "bod": Column((*_BOD.names[:4], "soluble BOD", "COD", "substrate", "S"), "mg/L"),
+    "time": Column((*_TIME, "travel time", "detention time", "aeration time"), "h", by_unit=True),
+    "bod": Column((*_BOD, "soluble BOD", "COD", "substrate", "S"), "mg/L"),
 }
-_BOTTLE = {"time": Column((*_TIME, "incubation time"), "d"), "bod": _BOD}
+_BOTTLE = {
+    "time": Column((*_TIME, "incubation time"), "d", by_unit=True),
+    "bod": Column((*_BOD, "BODt", "BOD exerted", "oxygen used"), "mg/L"),
+}
 _GROWTH = {
-    "substrate": Column(("substrate", "substrate concentration", "S", "COD", "BOD"), "mg/L"),
-    "rate": Column(("growth rate", "specific growth rate", "mu", "μ", "rate"), "1/d"),
+    "substrate": Column(("substrate", "substrate concentration", "S", "COD", *_BOD), "mg/L"),
+    "rate": Column(("growth rate", "specific growth rate", "mu", "μ", "rate"), "1/d", by_unit=True),
 }
 _GROWTH_CONDITIONS = {
     "biomass": Column(("biomass", "X", "MLVSS", "MLSS", "VSS"), "mg/L"),
     "inhibitor": Column(("inhibitor", "I"), "mg/L"),
 }
 _SETTLING = {
-    "mlss": Column(("MLSS", "TSS", "solids", "concentration", "X"), "mg/L"),
-    "time": Column((*_TIME, "settling time"), "min"),
-    "height": Column(("height", "interface height", "interface", "blanket height", "h"), "cm"),
+    "mlss": Column(("MLSS", "TSS", "solids", "concentration", "X"), "mg/L", by_unit=True),
+    "time": Column((*_TIME, "settling time"), "min", by_unit=True),
+    "height": Column(("height", "interface height", "interface", "h"), "cm", by_unit=True),
 }
 
 # A law this far behind in AICc has under a seventh of the best one's support.
@@ -116,13 +120,10 @@ class LawAnalysis(Analysis[_LawFit]):
 
     def _findings(self) -> Iterator[str]:
         yield from super()._findings()
-        best = self.fits[0].aicc
-        if best == math.inf:
-            yield "There are too few points to compare laws by AICc: that takes five."
-        else:
-            ranked = [fit for fit in self.fits if fit.aicc < math.inf]
-            gaps = ", ".join(f"{_name(fit)} {fit.aicc - best:.1f}" for fit in ranked)
-            yield f"AICc above the best: {gaps}."
+        gaps = _gaps(self.fits)
+        yield f"AICc above the best: {', '.join(f'{name} {gaps[name]:.1f}' for name in gaps)}."
+        if len(gaps) < len(self.fits):
+            yield "Laws with three constants need six points to be compared."
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,19 +183,13 @@ def growth_rates(
     A complete column of biomass brings Contois's law into the comparison, and one of an inhibitor
     the competitive and non-competitive laws.
     """
-    columns = _GROWTH
-    data = tables.measurements(source, columns, **options)
-    for key, column in _GROWTH_CONDITIONS.items():
-        with suppress(TableError):
-            wider = tables.measurements(source, columns | {key: column}, **options)
-            if wider.rows.size == data.rows.size:
-                columns, data = columns | {key: column}, wider
+    data, warnings = _with_optional(source, _GROWTH, _GROWTH_CONDITIONS, options)
     _refuse_negatives(data)
     series: dict[str, Any] = dict(data.values)
-    with _explained_by(data):
+    with _explained_by(data, *warnings):
         fit = fitting.growth_law(**series, law=law, warn=False)
         fits = fitting.growth_laws(**series)
-    return LawAnalysis(data, fit, (*fit.warnings, *_outranked(fit, fits[0])), fits)
+    return LawAnalysis(data, fit, (*warnings, *fit.warnings, *_outranked(fit, fits)), fits)
 
 
 def settling_tests(
@@ -238,13 +233,47 @@ def settling_tests(
         fit = fitting.settling_law(*points, law, warn=False)
         rival = fitting.settling_law(*points, PowerLaw if law is Vesilind else Vesilind, warn=False)
     fits = tuple(sorted([fit, rival], key=lambda fit: fit.aic))
-    warnings += [*fit.warnings, *_outranked(fit, fits[0])]
+    warnings += [*fit.warnings, *_outranked(fit, fits)]
     return SettlingAnalysis(data, fit, tuple(warnings), fits, zones)
 
 
-def _outranked(fit: _LawFit, best: _LawFit) -> Iterator[str]:
-    if best.aicc + _CLEARLY_WORSE < fit.aicc < math.inf:
-        yield f"{_name(best)} fits these data clearly better than {_name(fit)}."
+def _with_optional(
+    source: Source | pd.DataFrame,
+    columns: dict[str, Column],
+    optional: dict[str, Column],
+    options: dict[str, Any],
+) -> tuple[Measurements, list[str]]:
+    """Read the columns, and each optional one that costs no rows; say why any was passed over."""
+    data, warnings = tables.measurements(source, columns, **options), []
+    for key, column in optional.items():
+        try:
+            wider = tables.measurements(source, columns | {key: column}, **options)
+        except MissingColumnError:
+            continue
+        except TableError as error:
+            warnings.append(f"The {key} was not used. {error}")
+            continue
+        if wider.rows.size == data.rows.size:
+            columns, data = columns | {key: column}, wider
+        else:
+            warnings.append(f"Column {wider.headers[key]} was not used, because it has gaps.")
+    return data, warnings
+
+
+def _gaps(fits: tuple[_LawFit, ...]) -> dict[str, float]:
+    """How far each law is behind the first, among those that there are points enough to rank."""
+    best, gaps = fits[0], {}
+    for fit in fits:
+        if fit._regression.freedom == best._regression.freedom:  # their corrections cancel
+            gaps[_name(fit)] = fit.aic - best.aic
+        elif fit.aicc < math.inf:
+            gaps[_name(fit)] = fit.aicc - best.aicc
+    return gaps
+
+
+def _outranked(fit: _LawFit, fits: tuple[_LawFit, ...]) -> Iterator[str]:
+    if _gaps(fits).get(_name(fit), 0) > _CLEARLY_WORSE and fit.aicc < math.inf:
+        yield f"{_name(fits[0])} fits these data clearly better than {_name(fit)}."
 
 
 def _name(fit: fitting.GrowthFit | fitting.SettlingFit) -> str:

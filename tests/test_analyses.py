@@ -119,7 +119,9 @@ def test_an_inhibitor_column_brings_in_its_laws():
 
 def test_a_patchy_optional_column_costs_no_rows():
     table = frame(GROWTH).assign(Biomass=[900, 1000, None, None, 1200, None, None])
-    assert analyses.growth_rates(table).fit.x.size == 7
+    result = analyses.growth_rates(table)
+    assert result.fit.x.size == 7
+    assert result.warnings == ('Column "Biomass" was not used, because it has gaps.',)
 
 
 @pytest.mark.parametrize(
@@ -141,6 +143,12 @@ def test_a_cylinder_that_did_not_settle_is_left_out_with_a_warning():
 def test_two_cylinders_are_too_few():
     with pytest.raises(ValueError, match="3 concentrations, not 2"):
         analyses.settling_tests(frame(SETTLING).head(34))
+
+
+def test_four_cylinders_are_enough_to_rank_the_two_laws():
+    result = analyses.settling_tests(frame(SETTLING).head(68))
+    vesilind, power = (fit.residuals @ fit.residuals for fit in result.fits)
+    assert f"Vesilind 0.0, PowerLaw {4 * np.log(power / vesilind):.1f}." in str(result)
 
 
 def test_a_repeated_settling_time_is_refused_by_row():

@@ -117,6 +117,18 @@ def test_a_bottle_series_that_misses_the_bend_warns(bod, lost):
     assert str(fit.estimates[lost]).startswith("undetermined")
 
 
+def test_a_zero_on_day_zero_does_not_narrow_the_intervals():
+    plain, padded = fitting.bod_curve(DAYS, BOD), fitting.bod_curve([0, *DAYS], [0, *BOD])
+    assert padded.estimates["rate"].high == pytest.approx(plain.estimates["rate"].high, rel=1e-3)
+    assert padded.aicc == pytest.approx(plain.aicc)
+
+
+def test_wild_rates_give_warnings_and_finite_curves():
+    for fit in fitting.growth_laws([9, 10, 12, 14, 99, 485], [0.15, 2.5, 2.47, 0.27, 4.32, 1.31]):
+        assert fit.warnings
+        assert np.isfinite([fit.law.rate(5000), *fit.band(5000)]).all()
+
+
 LEVELS = np.tile([5.0, 12, 30, 70, 150, 400, 900], 2)
 BIOMASS = np.repeat([800.0, 3000], 7)
 DOSES = np.repeat([0.0, 20], 7)
@@ -259,6 +271,7 @@ def test_a_fit_keeps_its_own_copy_of_the_data():
         (fitting.first_order, ([0, 1, 2], ["5", "3", "<2"]), "bod must be"),
         (fitting.straight_line, (1, 2), "x must be one series"),
         (fitting.bod_curve, ([1, 2, 3], [0, 0, 0]), "bod must rise"),
+        (fitting.bod_curve, ([0, 2, 5], [0, 90, 150]), "Too few points"),
         (fitting.bod_curve, ([-1, 2, 3], [1, 2, 3]), "days must be zero or"),
         (fitting.growth_law, (SUBSTRATE, -PER_HOUR), "rate must be zero or"),
         (fitting.growth_law, (SUBSTRATE, 0 * PER_HOUR), "rate must rise"),

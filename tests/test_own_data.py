@@ -14,8 +14,8 @@ from sludgekit.units import HOUR, KG
 
 
 def student_sheet(separator=";"):
-    """Semicolons, decimal commas, a title, a gap and a missed reading; v_s = 5 exp(−0.5 X) m/h."""
-    rows = [["Absetzversuch, Gruppe 3"], [], [" mlss [g/l]", "TIME [min]", "Height [cm]", "Notiz"]]
+    """A German sheet with a title, gaps and a missed reading; v_s = 5 exp(−0.5 X) m/h."""
+    rows = [["Absetzversuch, Gruppe 3"], [], [" TS [g/l]", "ZEIT [min]", "Höhe [cm]", "Notiz"]]
     for solids in (2.0, 3.2, 4.5, 6.1):
         for minutes in (0, 2, 4, 6, 8, 10, 15, 30):
             fall = 500 / 60 * math.exp(-0.5 * solids) * max(minutes - 1, 0)
@@ -90,7 +90,7 @@ def test_a_path_reaches_it_once_the_file_is_there(cylinders, tmp_path):
 
 def test_the_wrong_sheet_gets_a_sentence_and_no_picture(cylinders):
     upload(cylinders, (analyses.TEMPLATES / "bod_bottle.csv").read_bytes())
-    assert 'No column is headed "MLSS"' in cylinders.caption
+    assert 'No column is headed "height"' in cylinders.caption
     assert not any(ax.get_visible() for ax in cylinders.figure.axes)
 
 

@@ -340,3 +340,17 @@ def test_any_text_gives_finite_points_or_a_table_error(pieces):
         assert str(error)
     else:
         assert all(np.isfinite(data[key]).all() for key in SETTLING)
+
+
+def test_full_width_digits_are_numbers():
+    typed = CLEAN.replace("2250.5", "２２５０．５")
+    pd.testing.assert_frame_equal(tables.read(tables.pasted(typed)), EXPECTED, check_dtype=False)
+
+
+def test_an_unknown_name_is_found_by_its_unit_only_if_no_other_could_be():
+    wanted = {"height": Column(["height"], "cm", by_unit=True)}
+    data = tables.measurements(tables.pasted("Zeit (min);Höhe (mm)\n0;400\n2;350"), wanted)
+    assert data["height"] == pytest.approx([0.4, 0.35])
+    assert data.notes == ('Column "Höhe (mm)" was taken as the height, by its unit.',)
+    with pytest.raises(TableError, match="No column is headed"):
+        tables.measurements(tables.pasted("Breite (cm);Höhe (mm)\n9;400\n9;350"), wanted)

@@ -11,12 +11,14 @@ from sludgekit import _checks, kinetics
 from sludgekit._arrays import Array, as_array
 from sludgekit._records import significant
 from sludgekit.fitting._lines import straight_line
-from sludgekit.fitting._regression import Regression
+from sludgekit.fitting._regression import Regression, off_origin
 from sludgekit.fitting._results import Estimate, Fit, series
 from sludgekit.kinetics import GrowthLaw, Monod
 
 _OF_SUBSTRATE = (Monod, kinetics.Teissier, kinetics.Moser, kinetics.Haldane)
 _OF_INHIBITOR = (kinetics.CompetitiveInhibition, kinetics.NoncompetitiveInhibition)
+# Moser's curve is a step by this exponent, and a larger one would overflow.
+_STEEPEST = 20.0
 
 _REMEDIES = {
     "mu_max": "Measure at concentrations high enough for the rate to level off.",
@@ -100,8 +102,12 @@ def growth_law(
         raise ValueError("rate must rise above zero where there is substrate")
 
     def build(parameters: Array, inhibitor: Any) -> GrowthLaw:
-        beside = {"inhibitor": inhibitor} if law in _OF_INHIBITOR else {}
-        return law(**dict(zip(names, parameters.tolist(), strict=True)), **beside)
+        constants = dict(zip(names, parameters.tolist(), strict=True))
+        if law in _OF_INHIBITOR:
+            constants["inhibitor"] = inhibitor
+        if law is kinetics.Moser:
+            constants["exponent"] = min(constants["exponent"], _STEEPEST)
+        return law(**constants)
 
     def model(parameters: Array, x: Array) -> Array:
         return build(parameters, x[2]).unchecked_rate(x[0], x[1])
@@ -139,13 +145,14 @@ def growth_laws(
         laws.append(kinetics.Contois)
     if inhibitor is not None and np.unique(inhibitor).size > 1:
         laws += _OF_INHIBITOR
-    room = max(2, min(np.size(substrate) - 1, np.unique(substrate).size))
+    substrate, rate = series(2, substrate=substrate, rate=rate)
+    room = max(2, min(off_origin(substrate, rate) - 1, np.unique(substrate).size))
     fits = [
         growth_law(substrate, rate, law, biomass=biomass, inhibitor=inhibitor, warn=False)
         for law in laws
         if len(_parameters(law)) <= room
     ]
-    return tuple(sorted(fits, key=lambda fit: (fit.aicc, fit.aic)))
+    return tuple(sorted(fits, key=lambda fit: (fit.aicc, -fit._regression.freedom, fit.aic)))
 
 
 def lineweaver_burk(substrate: ArrayLike, rate: ArrayLike) -> Monod:

@@ -36,6 +36,12 @@ class Regression:
     coefficients: Array
     typical: Array | None = None  # coefficients on the data's own scale; a line needs none
 
+    def __post_init__(self) -> None:
+        if self.freedom < 1:
+            raise ValueError(
+                f"Too few points: this fit needs {self.coefficients.size + 1} besides (0, 0)"
+            )
+
     @classmethod
     def line(cls, x: Array, y: Array) -> Self:
         """Coefficients: intercept, slope."""
@@ -65,9 +71,13 @@ class Regression:
     def residuals(self) -> Array:
         return self.y - self.model(self.coefficients, self.x)
 
+    @cached_property
+    def count(self) -> int:
+        return self.y.size if self.typical is None else off_origin(np.atleast_2d(self.x)[0], self.y)
+
     @property
     def freedom(self) -> int:
-        return self.y.size - self.coefficients.size
+        return self.count - self.coefficients.size
 
     @cached_property
     def squares(self) -> float:
@@ -142,6 +152,11 @@ class Regression:
                 return brentq(lambda value: excess(value)[0], inside, outside, xtol=1e-4 * step)
             inside, others, step = outside, refitted, min(2 * step, 2)
         return direction * math.inf
+
+
+def off_origin(x: ArrayLike, y: ArrayLike) -> int:
+    """The points that test a curve. Every curve here passes through (0, 0), so that one cannot."""
+    return int(np.count_nonzero(np.logical_or(x, y)))
 
 
 def _descend(

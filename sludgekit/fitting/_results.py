@@ -92,13 +92,13 @@ class Fit(Record, ABC):
     @property
     def aic(self) -> float:
         """Akaike's criterion, n ln(SS/n) + 2k, where k counts the parameters and the scatter."""
-        n, k = self._regression.y.size, self._regression.coefficients.size + 1
+        n, k = self._regression.count, self._regression.coefficients.size + 1
         return n * math.log(self._regression.resolved_squares / n) + 2 * k
 
     @property
     def aicc(self) -> float:
         """`aic` corrected for small samples. Infinite with fewer than p + 3 points."""
-        n, k = self._regression.y.size, self._regression.coefficients.size + 1
+        n, k = self._regression.count, self._regression.coefficients.size + 1
         return self.aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.inf
 
     def predict(self, x: ArrayLike) -> Floats:

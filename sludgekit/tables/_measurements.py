@@ -21,10 +21,15 @@ _KNOWN = "Units are built from s, min, h, d; mm, cm, m, in, ft; µg, mg, g, kg; 
 
 @dataclass(frozen=True)
 class Column:
-    """A column to look for: its usual names, best first, and the unit to assume if it has none."""
+    """A column to look for: its usual names, best first, and the unit to assume if it has none.
+
+    With `by_unit`, a header of any name will do if it alone has a unit of the right kind, so that
+    "Höhe (cm)" is found as a height.
+    """
 
     names: Sequence[str]
     unit: str
+    by_unit: bool = False
 
     def __post_init__(self) -> None:
         names = (self.names,) if isinstance(self.names, str) else tuple(self.names)
@@ -69,6 +74,7 @@ class _Found(NamedTuple):
     header: str
     unit: str | None
     number: float | None = None
+    guessed: bool = False
 
 
 def measurements(
@@ -103,7 +109,11 @@ def measurements(
     origin, rows = _frames.origin_of(table), _frames.sheet_rows(table)
     series = _find_series(list(table.columns), columns, wide, origin.decimal)
 
-    notes = list(origin.notes)
+    notes = list(origin.notes) + [
+        f"Column {quoted(match.header)} was taken as the {columns[key].names[0]}, by its unit."
+        for key, match in series[0].items()
+        if match.guessed
+    ]
     is_wide = wide is not None and series[0][wide[0]].number is not None
     if is_wide:
         used = {match.header for found in series for match in found.values()}
@@ -136,7 +146,7 @@ def measurements(
     return Measurements(
         values=dict(zip(columns, points.T.copy(), strict=True)),
         rows=np.concatenate(kept_rows),
-        headers={key: listed([quoted(found.header) for found in each(key)]) for key in columns},
+        headers={key: _span([found.header for found in each(key)]) for key in columns},
         units={
             key: " and ".join(dict.fromkeys(found.unit or column.unit for found in each(key)))
             for key, column in columns.items()
@@ -144,6 +154,12 @@ def measurements(
         assumed=tuple(k for k, c in columns.items() if c.unit and not all(f.unit for f in each(k))),
         notes=tuple(notes),
     )
+
+
+def _span(headers: list[str]) -> str:
+    if len(headers) <= 2:
+        return " and ".join(map(quoted, headers))
+    return f"{quoted(headers[0])} to {quoted(headers[-1])} ({len(headers)} columns)"
 
 
 def _dropped(row: int, header: str, cell: str | None) -> str:
@@ -205,7 +221,8 @@ def _find_series(
         if tests and key in tests[0]:
             continue
         taken = {match.header for match in found.values()}
-        if (match := _find([h for h in headers if h not in taken], column)) is None:
+        free = [header for header in headers if header not in taken]
+        if (match := _find(free, column) or _find_by_unit(free, column)) is None:
             example = f"{column.names[0]} ({column.unit})".removesuffix(" ()")
             advice = f'Head the column as in "{example}", or give header= the row of the names.'
             raise MissingColumnError(column.names, headers, advice)
@@ -227,6 +244,16 @@ def _find(headers: list[str], column: Column) -> _Found | None:
             return usable[0]
         refused = refused or next(iter(matches), None)
     return refused
+
+
+def _find_by_unit(headers: list[str], column: Column) -> _Found | None:
+    suitable = [
+        _Found(header, unit.strip(), guessed=True)
+        for header in headers
+        for unit in _BRACKETS.findall(header)[-1:]
+        if _suits(unit, column)
+    ]
+    return suitable[0] if column.by_unit and len(suitable) == 1 else None
 
 
 def _match(header: str, name: str, column: Column) -> _Found | None:

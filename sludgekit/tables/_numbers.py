@@ -33,6 +33,7 @@ _MISSING = re.compile(
 )
 _BOUND = re.compile(r"[<>≤≥]=?\s*([\d.,]+|lo[dq]|m?dl)|bdl", re.IGNORECASE)
 _DIGIT_SHAPES = str.maketrans("23456789", "1" * 8)
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -49,6 +50,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.BLANK
     if cell.endswith(STORED):
         return Kind.PLAIN if is_number(cell.rstrip(STORED)) else Kind.WORDS
+    cell = cell.translate(_FULL_WIDTH)
     point, comma = _WITH_POINT.fullmatch(cell), _WITH_COMMA.fullmatch(cell)
     if point and comma:
         if "e" in cell.lower() and ("." in cell or "," in cell):  # nobody groups a mantissa
@@ -80,6 +82,8 @@ def values_of(cells: Sequence[str], decimal: str) -> NDArray[np.float64]:
     text = "\0".join(cells)
     if decimal == "," and STORED in text:
         text = "\0".join(c.replace(".", ",") if c.endswith(STORED) else c for c in cells)
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
     for ignored in _GAPS + STORED + ("," if decimal == "." else "."):
         text = text.replace(ignored, "")
     for minus in _MINUS_SIGNS:
