@@ -135,7 +135,7 @@ class Balances:
         recycle, waste = point[..., self.returned].sum(axis=-1), self.waste_ratio(point)
         clarifier_time = np.exp(point[..., self.clarifier_time])
         underflow = np.exp(point[..., self.underflow])
-        effluent = _clarified(plant.clarification, mlss, clarifier_time / (1 + recycle))
+        effluent = plant.clarification._effluent_solids(mlss, clarifier_time / (1 + recycle))
         lost = waste * underflow + (1 - waste) * effluent
         velocity = (recycle + waste + TRACE) * plant.depth / clarifier_time
 
@@ -144,7 +144,7 @@ class Balances:
         sludge, dip = plant.sludge, mlss
         if sludge._steepest_fall > 0:
             fall = min(velocity.flat[0].real, sludge._steepest_fall)
-            found = sludge._concentration_at_fall(np.float64(fall))
+            found = sludge._concentration_at_fall(as_array(fall))
             dip = found if found > mlss.flat[0].real else mlss
 
         rows = np.empty((*point.shape[:-1], PLANT_ROWS), dtype=point.dtype)
@@ -205,7 +205,7 @@ SOLIDS, AT_DIP, AT_FEED, STANDARD = range(-PLANT_ROWS, 0)
 
 
 def _log(values: Any) -> Any:
-    """The logarithm. That of a complex step needs no arctangent, which would take most of the time."""
+    """The logarithm. That of a complex step needs no arctangent, which is slow."""
     if values.dtype.kind != "c":
         return np.log(values)
     return np.log(values.real) + 1j * (values.imag / values.real)
@@ -220,7 +220,3 @@ def _from_below(values: Any) -> Any:
 
 def _from_above(values: Any) -> Any:
     return _from_below(values[..., ::-1])[..., ::-1]
-
-
-def _clarified(law: clarifier.Naito, mlss: Any, holding_time: Any) -> Any:
-    return law.coefficient * mlss**law.exponent * np.exp(-law.rate * holding_time)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ Function = Callable[[Any], Any]
 _STEP = 1e-30
 _LONGEST_MOVE = 2.0  # in a logarithm
 _ROOT_TOLERANCE = 1e-13
+_FEASIBLE, _NEARLY_FEASIBLE = 1e-10, 0.01
 _ON_LIMIT = 1e-8
 _FLAT = 1e-4  # a slope of the objective's logarithm that counts as none
 
@@ -28,20 +30,21 @@ def linearise(function: Function, point: Array, free: Any) -> tuple[Array, Array
 
 
 @np.errstate(all="ignore")
-def find_root(function: Function, start: Array, free: Any, relax: bool = False) -> Array | None:
+def find_root(
+    function: Function, start: Array, free: Any, damping: float = 0.0, steps: int = 40
+) -> Array | None:
     """Newton's method with a limited step; None if it fails.
 
-    With `relax`, each free place follows its own row as if that were its rate of change, in time
+    With `damping`, each free place follows its own row as if that were its rate of change, in time
     steps that lengthen as the rows shrink. That leads to a stable state, not just any root.
     """
     point = start.copy()
     values, slopes = linearise(function, point, free)
-    for _ in range(400 if relax else 40):
+    for _ in range(steps):
         error = np.abs(values).max()
         if error < _ROOT_TOLERANCE:
             return point
-        if relax:
-            slopes -= 0.1 * min(error, 1.0) * np.eye(len(free))
+        slopes -= damping * min(error, 1.0) * np.eye(len(free))
         try:
             move = np.linalg.solve(slopes, -values)
         except np.linalg.LinAlgError:
@@ -61,33 +64,46 @@ def find_root(function: Function, start: Array, free: Any, relax: bool = False) 
 
 @dataclass(frozen=True)
 class Programme:
-    """Minimise the first row of `function`; the next `equalities` are zero, the rest at least so."""
+    """Minimise the first row of `function`, with the next `equalities` zero and none negative.
+
+    The first `interior` equalities determine the first `interior` free places. `scale` is how far
+    each place might move, which is the solver's first idea of the curvature.
+    """
 
     function: Function
+    interior: int
     equalities: int
     lower: Array
     upper: Array
+    scale: Array
 
     @np.errstate(all="ignore")
-    def solve(self, start: Array, free: Any) -> Array | None:
-        """A point that meets the first-order conditions over the free places, or None."""
+    def solve(self, start: Array, free: Any, persist: bool = True) -> Array | None:
+        """A point that meets the first-order conditions over the free places, or None.
+
+        Moving all the places at once is quickest, but crawls where the balances bend sharply. With
+        `persist`, the search then goes on with the interior solved at every step: slower and surer.
+        """
         point = np.clip(start, self.lower, self.upper)
-        # A fresh start forgets a poor estimate of the curvature.
-        for _ in range(3):
-            point = self._descend(point, free)
-            if self.downhill(point, free).size == 0:
-                return point
+        for eliminated in [0] + ([self.interior] * 4 if persist else [0]):
+            reached = self._descend(point, free, eliminated)
+            values = self.function(reached[None])[0]
+            violation = np.append(np.abs(values[1 : self.equalities + 1]), -values[1:]).max()
+            if violation < _FEASIBLE and self.downhill(reached, free).size == 0:
+                return reached
+            if violation < _NEARLY_FEASIBLE:
+                point = reached
+            elif eliminated or not persist:
+                break
         return None
 
     @np.errstate(all="ignore")
     def downhill(self, point: Array, free: Any) -> Any:
-        """The free places by which the point could be bettered; all, if it is not feasible."""
+        """The free places by which a feasible point could be bettered."""
         values, slopes = linearise(self.function, point, free)
-        is_margin = np.arange(len(values)) > self.equalities
-        error = np.where(is_margin, np.minimum(values, 0), values)[1:]
-        if not (np.abs(error).max() < 1e-10 and np.isfinite(slopes).all()):
+        if not np.isfinite(slopes).all():
             return free
-        binds = ~is_margin | (values < _ON_LIMIT)
+        binds = (np.arange(len(values)) <= self.equalities) | (values < _ON_LIMIT)
         binds[0] = False
         at_lower = point[free] < self.lower[free] + _ON_LIMIT
         at_upper = point[free] > self.upper[free] - _ON_LIMIT
@@ -97,35 +113,55 @@ class Programme:
         slope = slopes[0] - normals @ prices
         return free[((slope < -_FLAT) & ~at_upper) | ((slope > _FLAT) & ~at_lower)]
 
-    def _descend(self, start: Array, free: Any) -> Array:
-        point = start.copy()
-        known: dict[str, Any] = {}
+    def _descend(self, start: Array, free: Any, eliminated: int) -> Array:
+        """One run of SLSQP, over the free places but the first `eliminated`, which follow."""
+        point, chosen, own_rows = start.copy(), free[eliminated:], slice(1, eliminated + 1)
+        scale = np.ones(len(chosen)) if eliminated else self.scale[chosen]
 
-        def at(chosen: Array, kind: str) -> Any:
-            # SLSQP asks for the objective and each kind of constraint separately.
-            if known.get("key") != (key := chosen.tobytes()):
-                point[free] = chosen
-                known["key"] = key
-                known["values"], known["slopes"] = linearise(self.function, point, free)
-            return known[kind]
+        failures: list[bytes] = []
+
+        def interior_rows(point: Any) -> Any:
+            return self.function(point)[:, own_rows]
+
+        def give_up_if_lost(_: Array) -> None:
+            if len(failures) > 10:
+                raise StopIteration
+
+        @lru_cache(maxsize=1)  # SLSQP asks for the objective and each kind of constraint in turn
+        def linearised_at(choice: bytes) -> tuple[Array, Array]:
+            point[chosen] = np.frombuffer(choice) * scale
+            if not eliminated:
+                values, slopes = linearise(self.function, point, free)
+                return values, slopes * scale
+            closed = find_root(interior_rows, point, free[:eliminated], damping=0.01, steps=20)
+            if closed is None:
+                failures.append(choice)
+                # No such tower: make the step look so bad that the search takes it back.
+                values, slopes = linearise(self.function, start, chosen)
+                return np.append(1e3, np.full(len(values) - 1, -1e3)), slopes
+            point[:] = closed
+            values, slopes = linearise(self.function, point, free)
+            inner, outer = slopes[:, :eliminated], slopes[:, eliminated:]
+            return values, outer - inner @ np.linalg.solve(inner[own_rows], outer[own_rows])
 
         def rows(part: Any) -> dict[str, Function]:
             return {
-                "fun": lambda chosen: at(chosen, "values")[part],
-                "jac": lambda chosen: at(chosen, "slopes")[part].copy(),
+                "fun": lambda choice: linearised_at(choice.tobytes())[0][part],
+                "jac": lambda choice: linearised_at(choice.tobytes())[1][part].copy(),
             }
 
-        lower, upper = self.lower[free], self.upper[free]
+        lower, upper = self.lower[chosen] / scale, self.upper[chosen] / scale
         found = optimize.minimize(
-            x0=start[free],
+            x0=start[chosen] / scale,
             method="SLSQP",
             bounds=optimize.Bounds(lower, upper),
             constraints=[
-                {"type": "eq", **rows(slice(1, self.equalities + 1))},
+                {"type": "eq", **rows(slice(eliminated + 1, self.equalities + 1))},
                 {"type": "ineq", **rows(slice(self.equalities + 1, None))},
             ],
-            options={"ftol": 1e-12, "maxiter": 200},
+            options={"ftol": 1e-12, "maxiter": 30 + 2 * len(free)},
+            callback=give_up_if_lost,
             **rows(0),
         )
-        point[free] = np.where(found.x < lower + 1e-12, lower, np.minimum(found.x, upper))
+        linearised_at(np.where(found.x < lower + 1e-12, lower, found.x.clip(max=upper)).tobytes())
         return point

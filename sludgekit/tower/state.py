@@ -14,7 +14,7 @@ from sludgekit.tower.structure import Structure
 CLOSURE = 1e-8
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class SteadyState(Record):
     """Sizes, flows and concentrations. Arrays hold a value for each stage, from the bottom up.
 

@@ -4,14 +4,15 @@ import math
 from functools import partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 
-from sludgekit import _checks, clarifier, cstr
+from sludgekit import _checks, cstr
 from sludgekit._arrays import Array
 from sludgekit._checks import InfeasibleError
+from sludgekit._records import significant
 from sludgekit.tower._balances import AT_DIP, AT_FEED, STANDARD, TRACE, Balances
+from sludgekit.tower._guesses import guess_design
 from sludgekit.tower._solvers import find_root
 from sludgekit.tower.plant import Plant
 from sludgekit.tower.state import SteadyState
@@ -64,10 +65,21 @@ def design(
         return rows
 
     free = balances.places(balances.sizing)
-    point = find_root(equations, first_guess(balances, structure, substrate, recycle_ratio), free)
-    if point is None or not 0 <= balances.waste_ratio(point) < 1:
-        raise InfeasibleError("No plant gives this effluent substrate at this recycle ratio.")
-    return checked(balances.state(point, structure, float(balances.waste_ratio(point))))
+    point = find_root(equations, guess_design(balances, structure, substrate, recycle_ratio), free)
+    asked = f"{substrate:g} g/m³ of substrate at a recycle ratio of {recycle_ratio:g}"
+    if point is None or (waste_ratio := float(balances.waste_ratio(point))) >= 1:
+        solids = (plant.effluent_bod - substrate) / plant.bod_per_solids
+        raise InfeasibleError(
+            f"No plant just meets the standard with {asked}: either the tower cannot get the "
+            f"substrate so low, or a clarifier that can thicken the sludge passes less than the "
+            f"{significant(solids, 3)} g/m³ of solids allowed."
+        )
+    if waste_ratio < -1e-10:
+        raise InfeasibleError(
+            f"No plant holds {asked}: even with no wasting, solids decay and escape over the weir "
+            "faster than they grow."
+        )
+    return checked(balances.state(point, structure, max(waste_ratio, 0.0)))
 
 
 def simulate(
@@ -138,9 +150,12 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
         if level not in solved:
             point = solved[min(known for known in solved if known > level)].copy()
             point[balances.underflow] = level
-            found = find_root(stages, point, balances.interior, relax=True)
-            if found is None:
-                raise no_steady_state(balances)
+            for damping in (0.1, 1.0, 10.0):
+                found = find_root(stages, point, balances.interior, damping, steps=300)
+                if found is not None:
+                    break
+            else:
+                raise _no_steady_state(balances)
             solved[level] = found
         underflow = balances.separate(solved[level], waste_ratio).underflow_concentration
         return math.log(underflow) - level
@@ -162,42 +177,6 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
     gain(level)
     solved[level][balances.wasted] = waste_ratio * math.exp(level) / most_grown
     return solved[level]
-
-
-def first_guess(
-    balances: Balances,
-    structure: Structure,
-    substrate: float,
-    recycle_ratio: float,
-    sizes: Array | None = None,
-) -> Array:
-    """A rough design, with the same solids in every stage and an even fall in log substrate."""
-    plant, growth, stages = balances.plant, balances.plant.growth, balances.stages
-    law, point = plant.clarification, balances.point(structure, recycle_ratio)
-    grown = 0.8 * growth.growth_yield * (plant.feed - substrate)
-    allowed = (plant.effluent_bod - substrate) / plant.bod_per_solids
-    mlss, underflow = 3000.0, 10_000.0
-    for _ in range(2):
-        if sizes is None:
-            removal = max(math.log(law.effluent_solids(mlss, 0.0) / allowed), 0.3)
-            clarifier_time = (1 + recycle_ratio) * removal / law.rate
-        else:
-            clarifier_time = math.exp(sizes[balances.clarifier_time])
-        velocity = (recycle_ratio + grown / underflow) * plant.depth / clarifier_time
-        underflow = float(clarifier.solids_capacity(plant.sludge, mlss, velocity)) / velocity
-        mlss = (recycle_ratio * underflow + grown) / (1 + recycle_ratio)
-
-    mixed = (plant.feed + recycle_ratio * substrate) / (1 + recycle_ratio)
-    profile = mixed * (substrate / mixed) ** (np.arange(1, stages + 1) / stages)
-    solids = mlss / np.exp(point[balances.delta])
-    uptake = (growth.unchecked_rate(profile, solids) * solids).sum() / growth.growth_yield
-    point[balances.biomass], point[balances.substrate] = np.log(solids), np.log(profile)
-    point[balances.stage_time] = math.log((plant.feed - substrate) / uptake)
-    if sizes is not None:
-        point[balances.stage_time] = sizes[balances.stage_time]
-    point[balances.clarifier_time] = math.log(clarifier_time)
-    point[balances.underflow], point[balances.wasted] = math.log(underflow), 0.7
-    return point
 
 
 def as_structure(structure: Structure | int) -> Structure:
@@ -223,7 +202,7 @@ def require_a_task(plant: Plant) -> None:
         )
 
 
-def no_steady_state(balances: Balances) -> Exception:
+def _no_steady_state(balances: Balances) -> Exception:
     if balances.peclet:
         return InfeasibleError(
             f"At a Peclet number of {balances.peclet:g} the linearised dispersion model has no "

@@ -1,7 +1,7 @@
 """The best plant to build, and the best way to run one that is built."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -16,6 +16,7 @@ from sludgekit._checks import InfeasibleError
 from sludgekit._records import significant
 from sludgekit.tower import steady
 from sludgekit.tower._balances import STANDARD, Balances
+from sludgekit.tower._guesses import guess_design, guess_operation
 from sludgekit.tower._solvers import Function, Programme
 from sludgekit.tower.plant import Plant
 from sludgekit.tower.state import SteadyState
@@ -23,9 +24,10 @@ from sludgekit.tower.structure import Structure
 
 Cost = Callable[[float, float], float]
 
-# The search stays within these, which are far beyond any real plant.
-_MOST_FLOW = 50.0  # times the feed, for the return to a stage or a backflow
-_MOST_WASTE = 0.99
+# The search stays within these, which are far beyond any real plant. Flows are over the feed flow.
+_MOST_FLOW = 50.0  # the return to a stage, or a backflow
+_MOST_WASTE = 0.5  # more would be a bypass, escaping the standard
+_LEAST_UNDERFLOW = 1e-4
 _SHORTEST, _LONGEST = 1e-5, 1e3  # d, for the volume of a stage or the clarifier over the feed
 
 
@@ -61,7 +63,7 @@ def optimize(
     point = _best_series(balances, cost)
     if stages > 1 and not series:
         point = _best_structure(balances, cost, point)
-    return _state(balances, point, balances.structure(point))
+    return steady.checked(_state(balances, point, balances.structure(point)))
 
 
 def operate(
@@ -90,7 +92,7 @@ def operate(
     structure = steady.as_structure(structure)
     balances = Balances(plant, structure.stages, peclet, delta, epsilon)
     steady.require_flow(structure)
-    sizes = steady.built(balances, structure, stage_volume, area, recycle_ratio=0.0)
+    sized = steady.built(balances, structure, stage_volume, area, recycle_ratio=0.4)
     recycle, shares = balances.returned.start, as_array(structure.return_split)
 
     def piped(point: Any) -> Any:
@@ -103,27 +105,37 @@ def operate(
         values = balances.evaluate(piped(point))
         return _stack(balances, point, -values[..., STANDARD], values[..., :STANDARD])
 
-    def starts() -> Iterator[tuple[float, Array]]:
-        guess = steady.first_guess(balances, structure, 0.05 * plant.feed, 0.4, sizes)
-        yield 0.4, guess
-        for ratio, waste in product((0.4, 2.0, 0.08), (0.02, 0.0)):
-            point = steady.built(balances, structure, stage_volume, area, ratio)
-            point = steady.settle(balances, point, waste)
-            if not balances.state(point, structure, waste).washed_out:
-                yield ratio, point
+    def simulated(recycle_ratio: float, waste_ratio: float) -> tuple[SteadyState, Array]:
+        point = steady.built(balances, structure, stage_volume, area, recycle_ratio)
+        point = steady.settle(balances, point, waste_ratio)
+        return steady.checked(balances.state(point, structure, waste_ratio)), point
 
-    programme = _programme(balances, rows)
-    free = balances.places(recycle, balances.underflow, balances.wasted)
-    attempts = 0
-    for ratio, start in starts():
-        attempts += 1
-        start[balances.returned], start[recycle] = 0, ratio
-        if (point := programme.solve(start, free)) is not None:
-            return _state(balances, piped(point), structure)
-    if attempts > 1:
+    def search(start: Array, persist: bool = False) -> list[SteadyState]:
+        start[balances.returned], start[recycle] = 0, start[balances.returned].sum()
+        free = balances.places(recycle, balances.underflow, balances.wasted)
+        point = _programme(balances, rows).solve(start, free, persist)
+        states = [] if point is None else [_state(balances, piped(point), structure)]
+        return [state for state in states if state.converged]
+
+    found = search(guess_operation(balances, sized))
+    if found and _is_at_ease(found[0]):
+        return found[0]
+    # A plant that struggles may have several best settings, or none: search from a spread of them.
+    trials = [simulated(*pumps) for pumps in product((0.08, 0.4, 2.0), (0.0, 0.03))]
+    alive = [point for state, point in trials if not state.washed_out]
+    found += [state for point in alive for state in search(point)]
+    found = found or [state for point in alive for state in search(point, persist=True)]
+    if found:
+        return min(found, key=lambda state: state.effluent_bod)
+    if alive:
         raise RuntimeError("The search for the best operation did not converge.")
-    point = steady.settle(balances, steady.built(balances, structure, stage_volume, area, 0.4), 0.0)
-    return steady.checked(balances.state(point, structure, 0.0))
+    return trials[0][0]
+
+
+def _is_at_ease(state: SteadyState) -> bool:
+    """Whether a plant treats well, at an ordinary recycle, with no substrate inhibition."""
+    inhibited = state.substrate.max() > state.plant.growth.best_substrate
+    return state.effluent_bod < 0.2 * state.plant.feed and state.recycle_ratio < 3 and not inhibited
 
 
 def _best_series(balances: Balances, cost: Cost | None) -> Array:
@@ -137,38 +149,42 @@ def _best_series(balances: Balances, cost: Cost | None) -> Array:
         )
     free = balances.places(balances.returned.start, balances.sizing)
 
-    def solve(standard: float, start: Array | None) -> Array | None:
+    def solve(standard: float, start: Array | None = None, persist: bool = False) -> Array | None:
         eased = balances.of(replace(plant, effluent_bod=standard))
         if start is None:
-            start = steady.first_guess(eased, Structure.series(stages), 0.6 * standard, 0.4)
-        return _design_programme(eased, cost).solve(start, free)
+            start = guess_design(eased, Structure.series(stages), 0.6 * standard, 0.4)
+        return _design_programme(eased, cost).solve(start, free, persist)
 
     met = plant.effluent_bod
-    while (point := solve(met, None)) is None:
-        met *= 2
+    while (point := solve(met, persist=met > floor)) is None:
+        met *= 3
         if met >= plant.feed:
             raise RuntimeError("The search for the best design did not converge.")
     step = 0.5
     while met > plant.effluent_bod:
         standard = max(step * met, plant.effluent_bod)
-        if (closer := solve(standard, point)) is not None:
+        # Above the floor even a single tank would do, so failing there is the search's fault.
+        if (closer := solve(standard, point, persist=standard > floor)) is not None:
             met, point = standard, closer
-        elif (step := math.sqrt(standard / met)) > 0.99:
+        elif (step := math.sqrt(standard / met)) > 0.97:
             raise InfeasibleError(
-                f"No tower of {stages} stages can meet {plant.effluent_bod:g} g/m³: at about "
-                f"{significant(met, 2)} g/m³ the organisms decay as fast as they grow."
+                f"No tower of {stages} stage(s) can meet {plant.effluent_bod:g} g/m³. The best is "
+                f"about {significant(met, 2)} g/m³: there the sludge decays as fast as it grows."
             )
     return point
 
 
 def _best_structure(balances: Balances, cost: Cost | None, in_series: Array) -> Array:
+    """From the best series, open every pipe that would pay, and search again until none would."""
     programme = _design_programme(balances, cost)
-    free = balances.places(balances.piping, balances.sizing)
-    if programme.downhill(in_series, free).size == 0:
-        return in_series
-    point = programme.solve(in_series, free)
-    if point is None:
-        raise RuntimeError("The search for the best structure did not converge.")
+    every = balances.places(balances.piping, balances.sizing)
+    point, free = in_series, balances.places(balances.returned.start, balances.sizing)
+    while (wanted := np.setdiff1d(programme.downhill(point, every), free)).size:
+        free = np.append(free, wanted)
+        found = programme.solve(point, free)
+        if found is None:
+            raise RuntimeError("The search for the best structure did not converge.")
+        point = found
     return point
 
 
@@ -208,8 +224,10 @@ def _differenced(function: Callable[[float, float], float]) -> Callable[[Any, An
 
 
 def _stack(balances: Balances, point: Any, objective: Any, rows: Any) -> Any:
-    """The objective, the rows, and the margins that keep two flows physical."""
-    margins = balances.first_feed(point), _MOST_WASTE - balances.waste_ratio(point)
+    """The objective, the rows, and the margins that keep the flows physical."""
+    waste = balances.waste_ratio(point)
+    underflow = point[..., balances.returned].sum(axis=-1) + waste
+    margins = balances.first_feed(point), _MOST_WASTE - waste, underflow - _LEAST_UNDERFLOW
     return np.column_stack([objective, rows, *margins])
 
 
@@ -219,7 +237,9 @@ def _programme(balances: Balances, rows: Function) -> Programme:
     times = [balances.stage_time, balances.clarifier_time]
     lower[times], upper[times] = math.log(_SHORTEST), math.log(_LONGEST)
     lower[balances.wasted] = 0
-    return Programme(rows, balances.interior.size + 1, lower, upper)
+    scale = np.full(balances.size, 3.0)
+    scale[balances.piping] = 1
+    return Programme(rows, balances.interior.size, balances.interior.size + 1, lower, upper, scale)
 
 
 def _state(balances: Balances, point: Array, structure: Structure) -> SteadyState:
@@ -232,4 +252,4 @@ def _state(balances: Balances, point: Array, structure: Structure) -> SteadyStat
         waste_ratio
     ):
         waste_ratio = brentq(spare_capacity, 1e-9, waste_ratio, xtol=1e-15)
-    return steady.checked(balances.state(point, structure, waste_ratio))
+    return balances.state(point, structure, waste_ratio)
