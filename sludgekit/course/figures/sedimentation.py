@@ -23,7 +23,7 @@ def stage(ax: Axes) -> None:
     dots = np.arange(150)
     ax.plot(1.5 + 1.6 * (dots * 0.618 % 1), 0.85 + 2.1 * (dots / 150) ** 1.7, ".", ms=3, c=SLUDGE)
     pipe(ax, (1.8, 0.1), (1.8, 0.8), text="from below", side="left")
-    pipe(ax, (1.8, 3.0), (1.8, 3.7), text="$Q$ at $\\delta\\bar X$", side="left")
+    pipe(ax, (1.8, 3.0), (1.8, 3.7), text="$Q_{up}$ at $\\delta\\bar X$", side="left")
     pipe(ax, (2.8, 3.7), (2.8, 3.0), text="backflow from above", side="right", dashed=True)
     pipe(
         ax,

@@ -21,6 +21,7 @@ from sludgekit import InfeasibleError, sedimentation, tower
 from sludgekit._arrays import Array, as_array
 from sludgekit.literature import heydweiller as thesis
 from sludgekit.literature import ledger
+from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.sedimentation import Profile, Stage
 from sludgekit.units import HOUR
 
@@ -38,9 +39,6 @@ __all__ = [
     "stages_of",
 ]
 
-PLANT = tower.Plant(
-    thesis.GROWTH, thesis.AVERAGE_SLUDGE, thesis.FLOW, thesis.FEED, thesis.EFFLUENT_BOD
-)
 PECLETS = (0.0, 0.5, 1.0)
 
 _TABLES = {2: "heydweiller-4-table-3", 3: "heydweiller-4-table-4"}
