@@ -12,8 +12,8 @@ _LONGEST_SERIES = 10
 def significant(value: float, digits: int = 4) -> str:
     """Round as an engineer would.
 
-    >>> [significant(x, 3) for x in (23922.4, 0.049705, 9.996, 2.53e7, 0.0)]
-    ['23,900', '0.0497', '10.0', '2.53e+07', '0']
+    >>> [significant(x, 3) for x in (23922.4, 0.049705, 9.996, 2.53e-7, 0.0)]
+    ['23,900', '0.0497', '10.0', '2.53e-07', '0']
     """
     if value == 0:
         return "0"
@@ -21,7 +21,7 @@ def significant(value: float, digits: int = 4) -> str:
         return str(value).replace("inf", "∞")
     scientific = f"{value:.{digits - 1}e}"
     exponent = int(scientific.partition("e")[2])
-    if not -5 < exponent < 7:
+    if not -5 < exponent < 9:
         return scientific
     return f"{float(scientific):,.{max(digits - 1 - exponent, 0)}f}"
 

@@ -87,13 +87,19 @@ def _lab(options: argparse.Namespace) -> int:
     from jupyterlab.labapp import LabApp
 
     from sludgekit.course.workfolder import FIRST_NOTEBOOK, stock
+    from sludgekit.tables import SIZE_LIMIT
 
     folder = options.folder.expanduser().resolve()
     for notice in stock(folder):
         print(notice)
     print(f"Your notebooks are in {folder}. Starting JupyterLab; Ctrl+C stops it.", flush=True)
-    start = f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}"
-    LabApp.launch_instance([f"--ServerApp.root_dir={folder}", start, *options.jupyter_options])
+    settings = [
+        f"--ServerApp.root_dir={folder}",
+        f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}",
+        # An upload is one message, and one above the server's usual 10 MB is dropped in silence.
+        f"--ServerApp.tornado_settings={ {'websocket_max_message_size': 2 * SIZE_LIMIT} }",
+    ]
+    LabApp.launch_instance([*settings, *options.jupyter_options])
     return 0
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 from sludgekit import cli
+from sludgekit.course import review
 from sludgekit.literature import heydweiller, ledger
 
 ROW = ledger.Row("", "", "", "", "0.450", 0.4504, "match", ledger.Tolerance("digits"))
@@ -59,3 +60,20 @@ def test_verify_fails_when_a_kinetic_constant_changes(monkeypatch, capsys):
 def test_verify_names_an_unknown_sheet(capsys):
     assert cli.main(["verify", "nothing"]) == 2
     assert "'nothing'" in capsys.readouterr().err
+
+
+def test_the_browser_turns_to_every_item_and_status():
+    rows = ledger.rows()
+    browser = review.Browser(rows, start=rows[0].item)
+    for item in browser.item.options.values():
+        for status in ledger.STATUSES:
+            browser.item.value, browser.status.value = item, status
+            expected = sum(row.item == item and row.status == status for row in rows)
+            assert browser.page.value.count(f"<td>{status}") == expected
+
+
+def test_every_finding_is_shown_once():
+    rows = ledger.rows()
+    for status in ("erratum", "differs"):
+        shown = review.findings(rows, status).text
+        assert {shown.count(row.finding.note) for row in rows if row.status == status} == {1}

@@ -27,7 +27,6 @@ def shown(request):
         patch.chdir(NOTEBOOKS)
         values = list(evaluate(request.param))
         yield SimpleNamespace(
-            chapter=int(request.param.name[:2]),
             explorers=[value for value in values if isinstance(value, Explorer)],
             figures=[value for value in displayed if isinstance(value, Figure)],
         )
@@ -72,7 +71,7 @@ def test_no_text_is_cut_off_in_an_explorer(shown):
 
 
 def test_every_control_reaches_both_ends_and_comes_back(shown):
-    assert shown.explorers or shown.chapter == 15
+    assert shown.explorers
     for explorer in shown.explorers:
         assert explorer.error is None
         start = (explorer.caption, explorer.picture)

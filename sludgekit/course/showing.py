@@ -11,7 +11,7 @@ import pandas as pd
 from sludgekit._records import significant
 from sludgekit.literature import ledger
 
-__all__ = ["Message", "compare", "say", "table"]
+__all__ = ["Html", "Message", "compare", "say", "table"]
 
 _MARKS = {"match": "", "erratum": " †", "differs": " ‡"}
 
@@ -66,17 +66,17 @@ def table(
 
 
 @dataclass(frozen=True, repr=False)
-class _Comparison:
-    heading: str
-    frame: pd.DataFrame
-    notes: list[str]
+class Html:
+    """HTML in a notebook, and plain text anywhere else."""
+
+    html: str
+    text: str
 
     def __repr__(self) -> str:
-        return "\n".join([self.heading, self.frame.to_string(), *self.notes])
+        return self.text
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self.notes)
-        return f"<p><b>{escape(self.heading)}</b></p>{self.frame.to_html(border=0)}{notes}"
+        return self.html
 
 
 def compare(
@@ -84,7 +84,7 @@ def compare(
     containing: str = "",
     status: str | tuple[str, ...] = ledger.STATUSES,
     cases: Literal["columns", "rows"] | None = None,
-) -> _Comparison:
+) -> Html:
     """A source's printed results beside ours, from the ledger.
 
     `containing` and `status` pick rows. Where quantities are named "case: quantity", `cases`
@@ -107,10 +107,13 @@ def compare(
         for row in rows
         if row.finding and row.status != "match"
     )
-    return _Comparison(
-        heading=f"{rows[0].source}, {'; '.join(titles)} ({', '.join(tally)})",
-        frame=_grid(rows, cases) if cases else listing(rows),
-        notes=[*findings, *(f"Match: {reason}" for reason in reasons)],
+    heading = f"{rows[0].source}, {'; '.join(titles)} ({', '.join(tally)})"
+    frame = _grid(rows, cases) if cases else listing(rows)
+    notes = [*findings, *(f"Match: {reason}" for reason in reasons)]
+    footnotes = "<br>".join(map(escape, notes))
+    return Html(
+        f"<p><b>{escape(heading)}</b></p>{frame.to_html(border=0)}<p><small>{footnotes}</small></p>",
+        "\n".join([heading, frame.to_string(), *notes]),
     )
 
 
@@ -140,11 +143,9 @@ def _ours(row: ledger.Row) -> str:
     if float(row.printed) == 0 and abs(row.computed) < 1e-9:
         return "0"
     printed_digits = len(Decimal(row.printed).as_tuple().digits)
-    return significant(row.computed, max(printed_digits, min(printed_digits + 1, 4), 3)).replace(
-        ",", ""
-    )
+    digits = max(printed_digits, min(printed_digits + 1, 4), 3)
+    return significant(row.computed, digits).replace(",", "")
 
 
 def _gap(row: ledger.Row) -> str:
-    printed = float(row.printed)
-    return f"{(row.computed - printed) / abs(printed):+z.1%}" if printed else "–"
+    return "–" if row.gap is None else f"{row.gap:+z,.1%}"

@@ -87,6 +87,12 @@ class Row:
     finding: Finding | None = None
 
     @property
+    def gap(self) -> float | None:
+        """Ours less the print, as a fraction of the print; None where that is zero."""
+        printed = float(self.printed)
+        return (self.computed - printed) / abs(printed) if printed else None
+
+    @property
     def note(self) -> str:
         if self.finding is None:
             return self.tolerance.reason

@@ -1,0 +1,74 @@
+"""The ledger for a reader: its counts, a browser for its rows, and its findings."""
+
+from collections import Counter
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets
+import pandas as pd
+
+from sludgekit.course.showing import Html, compare, listing
+from sludgekit.literature.ledger import STATUSES, Row
+
+__all__ = ["Browser", "counts", "findings"]
+
+_EXAMPLES = 3  # rows shown with a finding
+
+
+def counts(rows: Sequence[Row]) -> pd.DataFrame:
+    """How many rows have each status, by source."""
+    tally = Counter((row.source, row.status) for row in rows)
+    sources = dict.fromkeys(row.source for row in rows)
+    return pd.DataFrame({s: {source: tally[source, s] for source in sources} for s in STATUSES})
+
+
+def findings(rows: Sequence[Row], status: str) -> Html:
+    """Each erratum with its proof, or each difference with what was ruled out."""
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        if row.status == status:
+            groups.setdefault(row.finding, []).append(row)
+    html, text = [], []
+    for number, (finding, group) in enumerate(groups.items(), start=1):
+        where = f"{group[0].source}, {'; '.join(dict.fromkeys(row.title for row in group))}"
+        if len(group) > _EXAMPLES:
+            where += f" ({len(group)} rows, of which the {_EXAMPLES} furthest apart are shown)"
+            group = sorted(group, key=lambda row: -round(abs(row.gap or 0), 3))[:_EXAMPLES]
+        examples = listing(group).drop(columns="status")
+        title = f"{number}. {finding.title.rstrip('.')}."
+        html += [
+            f"<p><b>{escape(title)}</b><br><i>{escape(where)}.</i> {escape(finding.note)}</p>",
+            examples.to_html(border=0),
+        ]
+        text += [title, where, finding.note, examples.to_string()]
+    return Html("".join(html), "\n".join(text))
+
+
+class Browser:
+    """Choose a table of a source, and a status, to see those rows."""
+
+    def __init__(self, rows: Sequence[Row], start: str) -> None:
+        self._rows = rows
+        items = {f"{row.source}, {row.title}": row.item for row in rows}
+        wide = {"width": "36em"}
+        self.item = ipywidgets.Dropdown(options=items, value=start, description="Item", layout=wide)
+        self.status = ipywidgets.Dropdown(options=["any", *STATUSES], description="Status")
+        self.page = ipywidgets.HTML(layout={"height": "26em", "overflow": "auto"})
+        self.widget = ipywidgets.VBox([ipywidgets.HBox([self.item, self.status]), self.page])
+        for control in (self.item, self.status):
+            control.observe(self._turn, names="value")
+        self._turn()
+
+    def _turn(self, change: object = None) -> None:
+        item = self.item.value
+        wanted = STATUSES if self.status.value == "any" else (self.status.value,)
+        if any(row.item == item and row.status in wanted for row in self._rows):
+            self._shown = compare(item, status=wanted)
+        else:
+            self._shown = Html(*["No row of this item has that status."] * 2)
+        self.page.value = f'<div class="jp-RenderedHTMLCommon">{self._shown.html}</div>'
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        still = {"text/html": self._shown.html, "text/plain": self._shown.text}
+        return {**self.widget._repr_mimebundle_(**options), **still}
