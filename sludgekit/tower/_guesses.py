@@ -13,7 +13,11 @@ _USUAL_MLSS = 3000.0  # g/m³
 
 
 def guess_design(
-    balances: Balances, structure: Structure, substrate: float, recycle_ratio: float
+    balances: Balances,
+    structure: Structure,
+    substrate: float,
+    recycle_ratio: float,
+    stirred: bool = False,
 ) -> Array:
     """A rough design: the clarifier that meets the standard, and the tower for its solids."""
     plant, law = balances.plant, balances.plant.clarification
@@ -24,7 +28,7 @@ def guess_design(
         removal = max(math.log(law.effluent_solids(mlss, 0.0) / allowed), 0.3)
         point[balances.clarifier_time] = math.log((1 + recycle_ratio) * removal / law.rate)
         mlss = _guess_solids(balances, point, mlss)
-    point[balances.stage_time] = _guess_substrate(balances, point, substrate)
+    point[balances.stage_time] = _guess_substrate(balances, point, substrate, stirred)
     return point
 
 
@@ -52,10 +56,15 @@ def _guess_solids(balances: Balances, point: Array, mlss: float) -> float:
     return mlss
 
 
-def _guess_substrate(balances: Balances, point: Array, outlet: float) -> float:
-    """Fill in an even fall of log substrate to `outlet`; give the log stage time that it needs."""
+def _guess_substrate(
+    balances: Balances, point: Array, outlet: float, stirred: bool = False
+) -> float:
+    """Fill in an even fall of log substrate to `outlet`; give the log stage time that it needs.
+
+    A `stirred` tower, as with strong backflow, is at its outlet's substrate throughout.
+    """
     plant, recycle = balances.plant, point[balances.returned].sum()
-    mixed = (plant.feed + recycle * outlet) / (1 + recycle)
+    mixed = outlet if stirred else (plant.feed + recycle * outlet) / (1 + recycle)
     profile = mixed * (outlet / mixed) ** (np.arange(1, balances.stages + 1) / balances.stages)
     point[balances.substrate] = np.log(profile)
     solids = np.exp(point[balances.biomass])

@@ -14,8 +14,9 @@ Function = Callable[[Any], Any]
 
 _STEP = 1e-30
 _LONGEST_MOVE = 2.0  # in a logarithm
+_REACH = 3.0
 _ROOT_TOLERANCE = 1e-13
-_FEASIBLE, _NEARLY_FEASIBLE = 1e-10, 0.01
+_FEASIBLE, _NEARLY_FEASIBLE = 1e-10, 0.1
 _ON_LIMIT = 1e-8
 _FLAT = 1e-4  # a slope of the objective's logarithm that counts as none
 
@@ -49,6 +50,8 @@ def find_root(
             move = np.linalg.solve(slopes, -values)
         except np.linalg.LinAlgError:
             return None
+        if np.abs(move).max() < _ROOT_TOLERANCE * 100:  # what is left is rounding
+            return point
         move *= min(1.0, _LONGEST_MOVE / np.abs(move).max())
         for _ in range(12):
             point[free] += move
@@ -150,7 +153,10 @@ class Programme:
                 "jac": lambda choice: linearised_at(choice.tobytes())[1][part].copy(),
             }
 
-        lower, upper = self.lower[chosen] / scale, self.upper[chosen] / scale
+        # One run stays near its start, or a long early step could land on a sterile tower.
+        reach = np.where(np.isin(chosen, free[: self.interior]), np.inf, _REACH)
+        lower = np.maximum(self.lower[chosen], start[chosen] - reach) / scale
+        upper = np.minimum(self.upper[chosen], start[chosen] + reach) / scale
         found = optimize.minimize(
             x0=start[chosen] / scale,
             method="SLSQP",

@@ -65,7 +65,10 @@ def design(
         return rows
 
     free = balances.places(balances.sizing)
-    point = find_root(equations, guess_design(balances, structure, substrate, recycle_ratio), free)
+    for stirred in (False, True):
+        start = guess_design(balances, structure, substrate, recycle_ratio, stirred)
+        if (point := find_root(equations, start, free)) is not None:
+            break
     asked = f"{substrate:g} g/m³ of substrate at a recycle ratio of {recycle_ratio:g}"
     if point is None or (waste_ratio := float(balances.waste_ratio(point))) >= 1:
         solids = (plant.effluent_bod - substrate) / plant.bod_per_solids

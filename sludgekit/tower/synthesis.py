@@ -25,7 +25,7 @@ from sludgekit.tower.structure import Structure
 Cost = Callable[[float, float], float]
 
 # The search stays within these, which are far beyond any real plant. Flows are over the feed flow.
-_MOST_FLOW = 50.0  # the return to a stage, or a backflow
+_MOST_FLOW = 10.0  # the return to a stage, or a backflow
 _MOST_WASTE = 0.5  # more would be a bypass, escaping the standard
 _LEAST_UNDERFLOW = 1e-4
 _SHORTEST, _LONGEST = 1e-5, 1e3  # d, for the volume of a stage or the clarifier over the feed
@@ -60,6 +60,8 @@ def optimize(
     """
     balances = Balances(plant, stages, peclet, delta, epsilon)
     steady.require_a_task(plant)
+    if cost is not None:
+        _require_rising(cost, plant)
     point = _best_series(balances, cost)
     if stages > 1 and not series:
         point = _best_structure(balances, cost, point)
@@ -130,6 +132,15 @@ def operate(
     if alive:
         raise RuntimeError("The search for the best operation did not converge.")
     return trials[0][0]
+
+
+def _require_rising(cost: Cost, plant: Plant) -> None:
+    volume, area = plant.flow / 10, plant.flow / 10 / plant.depth
+    if not cost(volume, area) < min(cost(10 * volume, area), cost(volume, 10 * area)):
+        raise ValueError(
+            "cost must rise with both the tower's volume and the clarifier's area, or the best "
+            "plant has no finite size"
+        )
 
 
 def _is_at_ease(state: SteadyState) -> bool:

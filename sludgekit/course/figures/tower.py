@@ -1,6 +1,6 @@
 """Pictures of the tower: its flow sheet, its parts, and what staging and step feed save."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,14 @@ from sludgekit._arrays import Array
 from sludgekit.course import plots, schematics
 from sludgekit.course.schematics import SLUDGE, WATER, junction, label, pipe
 
-__all__ = ["flow_sheet", "parts", "staircase", "step_feed_map", "volumes_against_stages"]
+__all__ = [
+    "flow_sheet",
+    "parts",
+    "staircase",
+    "step_feed_map",
+    "totals_against_stages",
+    "volumes_against_stages",
+]
 
 _SHUT = "#BBBBBB"
 _MOST_LABELLED = 4  # stages; more leave no room for text
@@ -184,8 +191,30 @@ def volumes_against_stages(ax: Axes, designs: Sequence[tower.SteadyState], unit:
     for name, style in {"total": "o-", "tower": "s--", "clarifier": "^:"}.items():
         volumes = [getattr(design, f"{name}_volume") / unit for design in designs]
         ax.plot(stages, volumes, style, markersize=4, label=name)
-    ticks = [n for n in (1, 2, 3, 5, 10, 20, 30) if n <= max(stages)]
-    ax.set(xscale="log", xlabel="Stages, N", ylabel="Volume (H³)", ylim=(0, None))
+    _stages_axis(ax, stages)
+    ax.set(ylabel="Volume in series (H³)", ylim=(0, None))
+    ax.legend()
+
+
+def totals_against_stages(
+    ax: Axes, totals: Mapping[str, Mapping[int, float]], plug_flow: float
+) -> None:
+    """A close view of total volumes, by name and number of stages, beside that of plug flow."""
+    for (name, by_stages), style, colour in zip(
+        totals.items(), ("o-", "D--"), (plots.BLUE, plots.RED), strict=True
+    ):
+        ax.plot(
+            *zip(*by_stages.items(), strict=True), style, color=colour, markersize=4, label=name
+        )
+    ax.axhline(plug_flow, color=plots.GREY, linewidth=1, label="plug flow")
+    _stages_axis(ax, list(by_stages))
+    ax.set_ylabel("Total volume (H³)")
+    ax.legend()
+
+
+def _stages_axis(ax: Axes, stages: Sequence[int]) -> None:
+    ticks = [n for n in (1, 2, 3, 5, 10, 20, 30) if min(stages) <= n <= max(stages)]
+    ax.set(xscale="log", xlabel="Stages, N")
     ax.set_xticks(ticks, map(str, ticks))
     ax.xaxis.set_minor_locator(NullLocator())
 
@@ -208,7 +237,8 @@ def step_feed_map(
     savings = np.array([[saving(k, standard) for k in half_saturations] for standard in standards])
     ax.imshow(savings, origin="lower", aspect="auto", cmap="Blues", vmax=1.8 * savings.max())
     for (row, column), value in np.ndenumerate(savings):
-        plots.note(ax, column, row, f"{value:.1f}" if value > 1e-6 else "series", offset=(0, 0))
+        text = "series" if value < 1e-6 else "< 0.1" if value < 0.05 else f"{value:.1f}"
+        plots.note(ax, column, row, text, offset=(0, 0))
     ax.set_xticks(range(len(half_saturations)), [f"{k:g}" for k in half_saturations])
     ax.set_yticks(range(len(standards)), [f"{standard:g}" for standard in standards])
     ax.set(xlabel="Half-saturation constant, $K_s$ (mg/L)", ylabel="Effluent standard (mg/L BOD)")

@@ -1,0 +1,149 @@
+"""Chapter 6: tower synthesis."""
+
+import math
+from dataclasses import replace
+
+from sludgekit import tower
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.literature.heydweiller import GROWTH
+from sludgekit.literature.heydweiller.chapter2 import PLANT
+
+_MOST_STAGES = 12
+
+
+def _plant(half_saturation: float = 100, **changes: float) -> tower.Plant:
+    growth = replace(GROWTH, half_saturation=half_saturation)
+    return replace(PLANT, growth=growth, **changes)  # type: ignore[arg-type]
+
+
+def which_valve(draw: Draw) -> Prediction:
+    plant = _plant(half_saturation := draw(15, 5, 20, 250, 300))
+    series = tower.optimize(plant, 3, series=True)
+    structures = {
+        "send a fifth of the feed to stage 2": tower.Structure([0.8, 0.2, 0]),
+        "send a fifth of the return sludge to stage 2": tower.Structure([1, 0, 0], [0.8, 0.2, 0]),
+        "let a fifth of the feed flow back through each tray": tower.Structure(
+            [1, 0, 0], backflow=0.2
+        ),
+        "change nothing": series.structure,
+    }
+    choice = series.effluent_substrate, series.recycle_ratio
+    volumes = {
+        name: tower.design(plant, *choice, structure).tower_volume
+        for name, structure in structures.items()
+    }
+    *changes, _ = (f"{volume / series.tower_volume - 1:+.1%}" for volume in volumes.values())
+    return Prediction(
+        title="which valve?",
+        question=f"Three stages in series treat the thesis's wastewater, but $K_s$ is "
+        f"{half_saturation} mg/L. You keep the effluent and the recycle ratio as they are. Which "
+        "of these needs the smallest tower?",
+        options=list(volumes),
+        answer=min(volumes, key=volumes.__getitem__),
+        hint="Uptake goes as $\\mu X$. What does each change do to $X$ in stage 1? And does $\\mu$ "
+        "there mind a lower $S$?",
+        solution=f"The first three change the tower's volume by {', '.join(changes)}. Only holding "
+        "back feed makes stage 1 thicker. That pays if $S$ there is far above $K_s$, so that the "
+        "microbes hardly notice the loss of food.",
+    )
+
+
+def top_stage(draw: Draw) -> Calculation:
+    flow, ratio = draw(5000, 3000, 8000), draw(0.3, 0.25, 0.4)
+    sized = tower.design(_plant(flow=flow), draw(10, 8, 12), ratio, 2)
+    (entering, leaving), solids = sized.substrate, sized.biomass[1]
+    rate, volume = float(GROWTH.rate(leaving)), sized.stage_volume
+    return Calculation(
+        title="the size of a stage",
+        question=f"Two stages in series treat {flow:,} m³/d at a recycle ratio of {ratio}, with "
+        f"the thesis's microbes. The substrate falls from {entering:.1f} mg/L in stage 1 to "
+        f"{leaving:.0f} mg/L in stage 2, which holds {solids:,.0f} mg/L of solids. What is the "
+        "volume of stage 2, in m³?",
+        answer=volume,
+        unit="m³",
+        mistakes={
+            "the return flow is left out": volume / (1 + ratio),
+            "$\\mu$ is taken at the stage's inlet, not its outlet": volume
+            * rate
+            / float(GROWTH.rate(entering)),
+            "the yield is left out": volume / GROWTH.growth_yield,
+        },
+        hint="Write the substrate balance on stage 2 alone. What flow passes through it, and what "
+        "concentration do its microbes see?",
+        solution=f"A stirred stage works at its outlet, where $\\mu$ = {rate:.4f} /d. Then "
+        f"$V = (1 + r)\\,Q\\,Y\\,(S_1 - S_2)/(\\mu X_2)$ = {volume:,.0f} m³.",
+    )
+
+
+def thick_first_stage(draw: Draw) -> Calculation:
+    share, ratio = draw(0.6, 0.5, 0.55, 0.65), draw(0.25, 0.2, 0.3)
+    sized = tower.design(_plant(10), 6, ratio, tower.Structure([share, 1 - share, 0]))
+    underflow, solids = sized.underflow_concentration, float(sized.biomass[0])
+    eaten = share * PLANT.feed + ratio * 6 - (share + ratio) * sized.substrate[0]
+    return Calculation(
+        title="a thicker first stage",
+        question=f"With step feed, stage 1 gets {share:.0%} of a feed of {PLANT.feed:.0f} mg/L. It "
+        f"also gets all the return sludge, at a recycle ratio of {ratio}, with {underflow:,.0f} "
+        f"mg/L of solids and 6 mg/L of substrate. It leaves {sized.substrate[0]:.0f} mg/L of "
+        f"substrate, and $Y$ = {GROWTH.growth_yield}. Neglecting decay, what solids does it hold, "
+        "in mg/L?",
+        answer=solids,
+        unit="mg/L",
+        tolerance=0.01,
+        mistakes={
+            "the whole feed dilutes stage 1": solids * (share + ratio) / (1 + ratio),
+            "the growth in the stage is left out": ratio * underflow / (share + ratio),
+        },
+        hint="Per m³ of the whole feed, what solids come in, what solids grow, and in how much "
+        "water do they leave?",
+        solution=f"Per m³ of feed, $rX_u$ = {ratio * underflow:,.0f} g are returned. The stage "
+        f"eats $f_1 S_0 + rS_N - (f_1 + r)\\,S_1$ = {eaten:.0f} g, and grows half of that. All of "
+        f"it leaves in $f_1 + r$ = {share + ratio:.2f} m³. With the little that decays taken off, "
+        f"$X_1$ = {solids:,.0f} mg/L.",
+    )
+
+
+def fewest_stages(draw: Draw) -> Design:
+    flow, feed = draw(6000, 9000), draw(400, 500)
+    plant, stages = _plant(flow=flow, feed=feed), draw(4, 3, 5, 6)
+    too_large, fits = (tower.optimize(plant, n).total_volume for n in (stages - 1, stages))
+    room = round((too_large + fits) / 20) * 10
+
+    def outcome(chosen: float) -> str:
+        if not (1 <= chosen <= _MOST_STAGES and chosen == math.floor(chosen)):
+            return f"Try a whole number from 1 to {_MOST_STAGES}."
+        return f"That plant needs {tower.optimize(plant, int(chosen)).total_volume:,.0f} m³."
+
+    return Design(
+        title="a tight site",
+        question=f"A site has room for {room:,} m³ of tower and clarifier together. The feed is "
+        f"{flow:,} m³/d with {feed} mg/L of BOD; all else is as in the thesis. Every tray costs "
+        "money. What is the least number of stages that fits?",
+        answer=stages,
+        unit="stages",
+        mistakes={"you count the trays between the stages": stages - 1},
+        outcome=outcome,
+        hint="Make the plant with `replace(plant, flow=..., feed=...)`, and call `tower.optimize` "
+        "in a loop.",
+        solution=f"The best plant of {stages - 1} stages needs {too_large:,.0f} m³, and that of "
+        f"{stages} needs {fits:,.0f} m³.",
+    )
+
+
+def thirty_stages(draw: Draw) -> OpenQuestion:
+    return OpenQuestion(
+        title="why not thirty?",
+        question="Every added stage shrinks the plant, so a colleague proposes thirty. Give three "
+        "reasons, from what the model shows or from what it leaves out, to stop far sooner.",
+        hint="Look at the curve of volume against stages. Then ask what stage 1 needs besides "
+        "food and microbes.",
+        solution="The returns diminish: three stages get about three quarters of what thirty "
+        "would save, while each tray adds cost, head loss and a place to clog. The model assumes "
+        "ample oxygen, but the demand crowds into the first stages, and a small one may need more "
+        "than air can supply. Real trays leak, and backflow mixes the stages together again. A "
+        "small stage also has little water to dilute a toxic slug. And the constants are "
+        "uncertain by more than the last few per cent saved.",
+    )
+
+
+PROBLEMS = (which_valve, top_stage, thick_first_stage, fewest_stages, thirty_stages)
