@@ -29,8 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
-    """After `lab`, everything from the first option on belongs to JupyterLab."""
-    if arguments[:1] != ["lab"] or {"-h", "--help"} & set(arguments):
+    """When `lab` starts JupyterLab, everything from the first option on is JupyterLab's."""
+    if arguments[:1] != ["lab"] or {"-h", "--help", "--copy-only"} & set(arguments):
         return arguments, []
     ours = list(takewhile(lambda argument: not argument.startswith("-"), arguments))
     return ours, arguments[len(ours) :]
@@ -56,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         help="default: %(default)s",
     )
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
     lab.set_defaults(run=_lab)
 
     export = commands.add_parser("export", help="write the course as HTML pages")
@@ -92,7 +93,10 @@ def _lab(options: argparse.Namespace) -> int:
     folder = options.folder.expanduser().resolve()
     for notice in stock(folder):
         print(notice)
-    print(f"Your notebooks are in {folder}. Starting JupyterLab; Ctrl+C stops it.", flush=True)
+    print(f"Your notebooks are in {folder}")
+    if options.copy_only:
+        return 0
+    print("Starting JupyterLab. Ctrl+C stops it.", flush=True)
     settings = [
         f"--ServerApp.root_dir={folder}",
         f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}",

@@ -88,3 +88,9 @@ def test_lab_says_when_the_folder_is_a_file(tmp_path, capsys):
     (tmp_path / "taken").touch()
     assert cli.main(["lab", str(tmp_path / "taken")]) == 2
     assert "taken" in capsys.readouterr().err
+
+
+def test_lab_can_copy_without_starting_a_server(tmp_path, monkeypatch):
+    monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", pytest.fail)
+    assert cli.main(["lab", "--copy-only", str(tmp_path)]) == 0
+    assert (tmp_path / FIRST_NOTEBOOK).exists()
