@@ -14,6 +14,7 @@ BOD curve, fitted to 6 points
 """
 
 import math
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -28,9 +29,7 @@ from sludgekit._arrays import Array
 from sludgekit._files import DATA
 from sludgekit._records import Record, significant
 from sludgekit.settling import PowerLaw, Vesilind
-from sludgekit.tables import Column, Measurements, TableError
-from sludgekit.tables._errors import MissingColumnError, listed
-from sludgekit.tables._sources import Source
+from sludgekit.tables import Column, Measurements, MissingColumnError, Source, TableError
 from sludgekit.units import HOUR, KG
 
 __all__ = [
@@ -150,8 +149,9 @@ def bod_profile(
     if skip != 0:
         _checks.count(skip=skip)
     data = tables.measurements(source, _PROFILE, **options)
-    _refuse(data, "bod", data["bod"] <= 0, "is not above zero, so it has no logarithm")
     used = np.isin(data["time"], np.unique(data["time"])[skip:])
+    _refuse(data, "bod", used & (data["bod"] <= 0), "is not above zero, so it has no logarithm")
+    _refuse_negatives(data)
     with _explained_by(data):
         fit = fitting.first_order(data["time"][used], data["bod"][used])
     return Analysis(data, fit, fit.warnings, left_out=int(np.sum(~used)))
@@ -215,7 +215,7 @@ def settling_tests(
         repeated = test.index[test["time"].duplicated(keep=False)]
         if repeated.size:
             raise TableError(
-                f"Rows {listed([str(row) for row in np.unique(data.rows[repeated])])} give more "
+                f"Rows {', '.join(map(str, np.unique(data.rows[repeated])[:12]))} give more "
                 f"than one height for a time at {_grams(solids)}. Delete the repeats, or give "
                 "each cylinder its own measured MLSS."
             )
@@ -312,4 +312,5 @@ def _explained_by(data: Measurements, *remarks: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(listed([f"{error}.", *data.notes, *remarks], " ")) from None
+        message = " ".join([f"{error}.", *data.notes, *remarks])
+        raise ValueError(textwrap.shorten(message, 1000)) from None

@@ -100,6 +100,16 @@ def test_too_few_points_tells_where_the_rest_went():
         analyses.bod_profile(b"Time (h),BOD\n0,40\n1,12\n2,<2\n3,<2\n")
 
 
+def test_a_skipped_sample_may_be_zero():
+    result = analyses.bod_profile(b"Time (h),BOD\n0,0\n1,40\n2,20\n3,10", skip=1)
+    assert result.fit.initial == pytest.approx(80)
+
+
+def test_oxygen_left_in_the_bottle_is_told_from_oxygen_used():
+    result = analyses.bod_bottle(b"Day,BOD\n0,9\n1,7\n2,5.5\n3,4.6\n5,3")
+    assert "not the oxygen left" in result.warnings[0]
+
+
 def test_an_early_end_to_the_bottle_test_warns():
     result = analyses.bod_bottle(BOTTLE, until=5)
     assert result.fit.x.tolist() == [1, 2, 3, 5]

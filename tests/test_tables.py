@@ -2,6 +2,7 @@ import codecs
 import datetime
 import io
 import pickle
+import re
 import zipfile
 
 import numpy as np
@@ -118,10 +119,16 @@ def test_an_ambiguous_number_needs_the_decimal_option(text):
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("t,X\n1,2.500", 2.5), ("t;X\n0,5;2,500", 2.5), ("t;X\n0,5;2.500", 2500)],
+    [("t;X\n0,5;2,500", 2.5), ("t;X\n0,5;2.500", 2500), ("port;X\n1.1;2.500", 2.5)],
 )
-def test_the_rest_of_the_sheet_settles_a_doubtful_number(text, value):
-    assert tables.read(text.encode())["X"][0] == value
+def test_the_rest_of_the_sheet_settles_a_doubtful_number_and_says_so(text, value):
+    with pytest.warns(TableWarning, match=f'row 2, column "X".*read as {value}, .*decimal='):
+        assert tables.read(text.encode())["X"][0] == value
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_point_between_commas_is_a_decimal_point():
+    assert tables.read(b"t,X\n1,2.500")["X"][0] == 2.5
 
 
 def test_a_stored_number_is_never_doubtful():
@@ -134,6 +141,12 @@ def test_a_stored_number_is_never_doubtful():
     [
         (b"", {}, "empty"),
         (b"t,X\n", {}, "no data"),
+        (b"Settling;;\nTime;2,5 g/L;4 g/L\n", {}, "no data below the header in row 2"),
+        (b"Time;2500;4000\n", {}, "no data"),
+        (b"Time BOD\n0 100\n1 500", {}, "Row 2.*only spaces"),
+        (b"t,X\n0,9\n1,5\n\nDepth,DO\n1,2\n2,3", {}, "row 5.*second table"),
+        (CLEAN.encode(), {"header": 1.5}, "header must be"),
+        (CLEAN.encode(), {"encoding": 8}, "not an encoding"),
         (b"0,5\n1,6\n2,lost\n3,7", {}, "No header"),
         (b"t;X\n1;1,5\n2;2.5", {}, "mixed: row 3.*row 2"),
         (b"t;X\n1;1,5", {"decimal": "."}, "row 2.*not a number with"),
@@ -249,6 +262,9 @@ def test_spellings_of_a_unit(units, usual, factor):
         ("time,BOD removed\n1,2", 'No column is headed "BOD".*"BOD removed"'),
         ("time,BOD,BOD\n1,2,3", "could each be"),
         ("time,BOD\n9:00,2\n9:30,3", 'row 2, column "time": "9:00".*elapsed'),
+        ("time,BOD\n5 min,2\n10,3\n1 h,1", 'row 3, column "time": "10" lacks a unit'),
+        ("time,BOD\n5 cm,2\n9 cm,3", '"5 cm" is text'),
+        ("time;BOD\n1.500 s;2,5\n3.000 s;3", "may be 1.5 or 1500"),
         ("time,BOD\n1,?\n,3", "No row is complete.*row 2.*row 3"),
     ],
 )
@@ -308,6 +324,7 @@ def test_a_wide_sheet_reports_gaps_and_strays():
         settling("time;2,500 g/L\n0;400\n1;350")
 
 
+@pytest.mark.filterwarnings("ignore:.*by the decimal mark of the other columns")
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(
     rows=st.lists(st.tuples(*[st.integers(-(10**7), 10**7)] * 2), min_size=1, max_size=5),
@@ -354,3 +371,59 @@ def test_an_unknown_name_is_found_by_its_unit_only_if_no_other_could_be():
     assert data.notes == ('Column "Höhe (mm)" was taken as the height, by its unit.',)
     with pytest.raises(TableError, match="No column is headed"):
         tables.measurements(tables.pasted("Breite (cm);Höhe (mm)\n9;400\n9;350"), wanted)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("time,BOD,pH\n0,95,7\n1,7\n2,60,7", "Cells are missing.*row 3"),
+        ("time,BOD,\n0,95,5\n1,80,\n2,60,5", 'Column 3 has numbers but no name.*"BOD"'),
+        ('time,BOD,note\n0,9,"a\n1,8,b\n2,7,c"\n3,6,d', "row 2 runs over 3 lines"),
+        ("time,BOD\n0,9\n1,5\nRun 2\n0,20\n1,9", '"Run 2".*read as the same table'),
+        ("n,time,BOD\n1,0,9\n2,2,5\nMean (n=2),1,7", "Row 4 was left out"),
+        ("n,time,BOD\na,0,9\nb,2,5\nAverage value,1,7", "Row 4 was left out"),
+    ],
+)
+def test_a_row_that_may_be_misread_is_reported(text, note):
+    assert re.search(note, str(profile(text)))
+
+
+def test_a_cell_may_carry_its_own_unit():
+    data = profile("Time;BOD\n0;0,2 g/L\n30 s;150 mg/L\n7,5min;<2 mg/L\n1,5 h;90 mg/L")
+    assert data["time"] * 86_400 == pytest.approx([0, 30, 5400])
+    assert data["bod"] == pytest.approx([200, 150, 90])
+    assert (data.units["time"], data.assumed) == ("s and min and h", ())
+    assert 'row 4, column "BOD": "<2 mg/L" is a limit' in data.notes[0]
+
+
+def test_a_frame_may_mix_numbers_and_text():
+    table = pd.DataFrame({"time": ["0", "1", "2", "3"], "BOD": [1.125, "2,5", "<2", None]})
+    data = tables.measurements(table, PROFILE)
+    assert (data["bod"].tolist(), len(data.notes)) == ([1.125, 2.5], 2)
+
+
+def test_a_units_row_may_hold_units_of_other_things():
+    data = profile("port,time,BOD,Temp,pH\n,min,ppm,°C,pH\na,0,100,20,7\nb,1,50,20,7")
+    assert data.units == {"time": "min", "bod": "ppm"}
+
+
+def test_a_unit_written_once_above_its_columns_is_honoured():
+    data = settling(";Height (mm);\n;MLSS (g/L);\nTime;2;3\n0;400;400\n1;350;380")
+    assert data["height"] == pytest.approx([0.4, 0.35, 0.4, 0.38])
+    assert data["mlss"].tolist() == [2000, 2000, 3000, 3000]
+    for settings_above in ("Day,Monday", "Time (d),5"):
+        assert "time" in profile(f"{settings_above}\n\ntime,BOD\n0,9\n1,5").assumed
+    with pytest.raises(TableError, match='"mL" is not a known unit of height'):
+        settling("time;2 g/L mL;3 g/L mL\n0;400;400\n1;350;380")
+
+
+def test_a_clock_or_a_temperature_is_not_taken_for_the_time():
+    def header(text):
+        wanted = {"time": Column(["time", "elapsed time", "t"], "h", by_unit=True)}
+        return tables.measurements(text.encode(), wanted).headers["time"]
+
+    assert header("Time,Elapsed time (min)\n9:00,0\n9:30,30") == '"Elapsed time (min)"'
+    assert header("T (°C),Zeit (min)\n20,0\n21,30") == '"Zeit (min)"'
+    for text in ("Time,Elapsed time (min)\n900,0\n930,30", "T,Zeit (min)\n20,0\n21,30"):
+        with pytest.raises(TableError, match="could each be the time"):
+            header(text)

@@ -14,6 +14,9 @@ from sludgekit.fitting._lines import LineFit
 from sludgekit.fitting._regression import Regression
 from sludgekit.fitting._results import Estimate, Fit, series
 
+# A last reading below this share of the first is more than scatter about a level curve.
+_FALLEN = 0.8
+
 
 @dataclass(frozen=True, eq=False)
 class DecayFit(LineFit):
@@ -110,6 +113,8 @@ class BottleFit(Fit):
         return {"ultimate": self._antilog(0, "g/m³"), "rate": self._antilog(1, "1/d")}
 
     def _warnings(self) -> Iterator[str]:
+        if self.y[self.x.argmax()] < _FALLEN * self.y[self.x.argmin()]:
+            yield "The readings fall with time. Give the oxygen used, not the oxygen left."
         yield from self._undetermined("ultimate", "Read the bottles until the curve levels off.")
         yield from self._undetermined("rate", "Read them both before and after the curve bends.")
 

@@ -10,10 +10,12 @@ class TableError(ValueError):
 
 
 class MissingColumnError(TableError):
-    def __init__(self, names: Sequence[str], present: Sequence[str], advice: str = "") -> None:
+    """No column goes by any of the names."""
+
+    def __init__(self, names: Sequence[str], present: Sequence[str], advice: str) -> None:
         super().__init__(
             f"No column is headed {listed([quoted(name) for name in names[:5]], ' or ')}. "
-            f"The sheet has {listed([quoted(name) for name in present])}. {advice}".rstrip()
+            f"The sheet has {listed([quoted(name) for name in present])}. {advice}"
         )
 
 

@@ -1,29 +1,31 @@
 """From a grid of cells to a DataFrame that remembers where its rows came from."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sludgekit.tables import _layout, _numbers, _sources
+from sludgekit.tables import _layout, _numbers, _rows, _sources
 from sludgekit.tables._errors import TableError, TableWarning, listed, place
 from sludgekit.tables._grid import STORED, Grid, shown
-from sludgekit.tables._numbers import MARKS, Kind
+from sludgekit.tables._numbers import Kind
 
 _ORIGIN = "sludgekit.origin"
 
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """What a DataFrame cannot hold: row numbers, and the text of cells that became NaN."""
+    """What a DataFrame cannot hold. `unread` has the text of each cell that became NaN."""
 
-    rows: NDArray[np.int64]
-    unread: dict[tuple[int, str], str]
-    notes: tuple[str, ...]
-    decimal: str | None
+    rows: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    unread: dict[tuple[int, str], str] = field(default_factory=dict)
+    titles: tuple[str, ...] = ()  # the cells above the header, in rows without numbers
+    notes: tuple[str, ...] = ()
+    decimal: str | None = None
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # pandas copies a frame's attrs at every step
@@ -53,12 +55,10 @@ def read(
     0         0.0         40.0
     1         2.5          NaN
     """
-    table = read_quietly(
-        source, decimal=decimal, encoding=encoding, sheet=sheet, header=header, text=text
-    )
+    table = read_quietly(source, decimal, encoding, sheet, header, text)
     origin = origin_of(table)
     notes = [*origin.notes] + [
-        f"Left empty: {place(row, name, cell)} {why_unread(cell)}."
+        f"Left empty: {place(row, name, cell)} {_numbers.why_unread(cell)}."
         for (row, name), cell in origin.unread.items()
         if _numbers.kind_of(cell) != Kind.MISSING
     ]
@@ -69,94 +69,93 @@ def read(
 
 def read_quietly(
     source: _sources.Source,
-    *,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
     header: _layout.Header = None,
     text: bool = False,
 ) -> pd.DataFrame:
-    if decimal not in (None, *MARKS):
+    if decimal not in (None, ".", ","):
         raise TableError(f'decimal must be "." or ",", not {decimal!r}')
-    names, body = _layout.split(_sources.load(source, encoding, sheet), header, text)
-    kinds = np.column_stack([_numbers.kinds_of(column) for column in body.cells.T])
-    keep = _layout.data_rows(names, body, kinds, _numeric(kinds) & (not text))
+    names, head, body = _layout.split(_sources.load(source, encoding, sheet), header, text)
+    _rows.check_lengths(names, head.lengths[-1], body, text)
+    used = np.flatnonzero((body.cells != "").any(axis=0) | np.array(names, dtype=bool))
+    if len(used) < len(names):
+        body.cells = body.cells[:, used]
+    names = _layout.distinct([names[i] or f"column {i + 1}" for i in used])
+
+    kinds = np.column_stack([_numbers.kinds_of(column.tolist()) for column in body.cells.T])
+    keep = _rows.data_rows(names, body, kinds, _numbers.is_numeric(kinds) & (not text))
     body, kinds = body.take(keep), kinds[keep]
     if len(body.rows) == 0:
         raise TableError(f"There is no data below the header. {listed(body.notes, ' ')}")
-    numeric = _numeric(kinds) & (not text)
+    numeric = _numbers.is_numeric(kinds) & (not text)
+    _rows.note_short_rows(
+        body, max(used[numeric & (kinds >= Kind.PLAIN).any(axis=0)], default=0) + 1
+    )
     proven = _numbers.marks_in(kinds[:, numeric])
     usual = decimal or (proven.pop() if len(proven) == 1 else None)
 
     columns: dict[str, Any] = {}
     unread: dict[tuple[int, str], str] = {}
-    for index, name in enumerate(names):
-        cells, kind = body.cells[:, index], kinds[:, index]
-        if not numeric[index]:
+    for name, cells, kind, is_numeric in zip(names, body.cells.T, kinds.T, numeric, strict=True):
+        if not is_numeric:
             columns[name] = np.strings.rstrip(cells, STORED).tolist()
             continue
-        mark = _decimal_mark(body, index, name, kind, decimal, usual)
-        values = np.full(len(cells), np.nan)
-        good = kind >= Kind.PLAIN
-        values[good] = _numbers.values_of((cells if good.all() else cells[good]).tolist(), mark)
-        values[np.isinf(values)] = np.nan
-        for i in np.flatnonzero(np.isnan(values) & (kind != Kind.BLANK)):
+        columns[name] = _values(body, name, cells.tolist(), kind, decimal, usual)
+        for i in np.flatnonzero(np.isnan(columns[name]) & (kind != Kind.BLANK)):
             unread[int(body.rows[i]), name] = shown(cells[i])
-        columns[name] = values
     table = pd.DataFrame(columns)
-    table.attrs[_ORIGIN] = Origin(body.rows, unread, tuple(body.notes), usual)
+    titles = tuple(
+        c for row in head.cells[:-1] if not any(map(_numbers.is_number, row)) for c in row if c
+    )
+    table.attrs[_ORIGIN] = Origin(body.rows, unread, titles, tuple(body.notes), usual)
     return table
 
 
-def _numeric(kinds: NDArray[np.int8]) -> NDArray[np.bool_]:
-    """A column is numeric unless words outnumber its numbers."""
-    numbers = ((kinds >= Kind.PLAIN) | (kinds == Kind.BOUND)).sum(axis=0)
-    return numbers >= (kinds == Kind.WORDS).sum(axis=0)
+def _values(
+    body: Grid,
+    name: str,
+    cells: list[str],
+    kinds: NDArray[np.int8],
+    given: str | None,
+    usual: str | None,
+) -> NDArray[np.float64]:
+    """A column's values. If its decimal mark rests on the other columns alone, a note says so."""
 
+    def where(i: int) -> str:
+        return place(body.rows[i], name, cells[i])
 
-def _decimal_mark(
-    body: Grid, index: int, name: str, kinds: NDArray[np.int8], given: str | None, usual: str | None
-) -> str:
-    """The mark that was given, or else that the column proves, or else the rest of the sheet."""
-
-    def first(kind: Kind) -> str:
-        i = np.argmax(kinds == kind)
-        return place(body.rows[i], name, body.cells[i, index])
-
-    proven = _numbers.marks_in(kinds)
-    if given and proven - {given}:
-        wrong = MARKS[(proven - {given}).pop()]
-        raise TableError(f'In {first(wrong)} is not a number with decimal="{given}".')
-    doubtful = kinds == Kind.EITHER
-    if len(proven) == 2:
-        raise TableError(
-            f"The decimal marks are mixed: {first(Kind.POINT)} reads with a point, but "
-            f"{first(Kind.COMMA)} with a comma. Retype one of them."
+    doubtful = np.flatnonzero((kinds == Kind.EITHER) & (not given and not _numbers.marks_in(kinds)))
+    if body.separator == "," and usual != "," and not any("," in cells[i] for i in doubtful):
+        return _numbers.values_of(cells, kinds, where, given, ".")  # no points for thousands here
+    values = _numbers.values_of(cells, kinds, where, given, usual)
+    for i in doubtful[:1]:
+        body.notes.append(
+            f"In {where(i)} was read as {values[i]:g}, by the decimal mark of the other columns. "
+            f'Give decimal="{usual}" to confirm it.'
         )
-    if mark := given or next(iter(proven), usual):
-        return mark
-    if body.separator == ",":  # here, nobody marks thousands with a point
-        doubtful &= np.strings.find(body.cells[:, index], ",") >= 0
-    if doubtful.any():
-        i = doubtful.argmax()
-        cell = body.cells[i, index]
-        raise TableError(f"In {place(body.rows[i], name, cell)} {_numbers.either_way(cell)}")
-    return "."
-
-
-def why_unread(cell: str) -> str:
-    causes = {Kind.MISSING: "marks a missing value", Kind.BOUND: "is a limit, not a measurement"}
-    return causes.get(_numbers.kind_of(cell), "is not a number")
+    return values
 
 
 def origin_of(table: pd.DataFrame) -> Origin:
-    return table.attrs.get(_ORIGIN) or Origin(np.empty(0, dtype=np.int64), {}, (), ".")
+    return table.attrs.get(_ORIGIN) or Origin(decimal=".")
+
+
+def columns_named(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    r"""The columns headed by any of these names, whatever their case, spacing or repeats.
+
+    >>> columns_named(read(b"Name,student_ID\nA,7"), ["Student ID", "ID"])
+    ['student_ID']
+    """
+    keys = set(map(_layout.name_key, [names] if isinstance(names, str) else names))
+    return [h for h in table.columns if _layout.name_key(_layout.REPEAT.sub("", str(h))) in keys]
 
 
 def sheet_rows(table: pd.DataFrame) -> NDArray[np.int64]:
     r"""The number that each row has in the sheet. It follows the index through sorts and filters.
 
-    The rows of a table that did not come from `read` are counted from 1.
+    Resetting the index loses the link. Rows that did not come from `read` are counted from 1.
 
     >>> sheet_rows(read(b"Title\n\nday,BOD\n1,58\n\n2,97\n")).tolist()
     [4, 6]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import compress, islice
+from itertools import chain, compress, islice
 from typing import Any, Self
 
 import numpy as np
@@ -67,7 +67,8 @@ class Grid:
             if block:
                 if min(sizes) < width:
                     block = [record + [""] * (width - len(record)) for record in block]
-                blocks.append(np.strings.strip(np.array(block, dtype="T")))
+                flat = list(map(str.strip, chain.from_iterable(block)))
+                blocks.append(np.array(flat, dtype="T").reshape(-1, width))
         cells = np.zeros((kept, width), dtype="T")
         while blocks:
             last = blocks.pop()

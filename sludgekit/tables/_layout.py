@@ -1,4 +1,4 @@
-"""Where the table is in a sheet: its header, and which rows below are data."""
+"""Where the header is in a sheet, and the names that it gives the columns."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sludgekit.tables._errors import MissingColumnError, TableError, place, quoted
+from sludgekit.tables._errors import MissingColumnError, TableError
 from sludgekit.tables._grid import Grid, shown
 from sludgekit.tables._numbers import Kind, is_number, kinds_of
 from sludgekit.tables._units import folded, is_unit
@@ -18,12 +18,8 @@ REPEAT = re.compile(r" #\d+$")  # ends the name of a second column with the same
 
 _ROWS_SEARCHED = 200
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
-_COMMENT = re.compile(r"#\s|##|#(?!N/?[AV]$)[^\W\d]+(\s|$)|//")
-_SUMMARY = re.compile(
-    r"(grand |sub)?totals?|sum|mean|average|avg|median|s\.?d|st(d|d ?dev|dev)|standard deviation"
-    r"|min(imum)?|max(imum)?|count|summe|gesamt|mittelwert|moyenne|media|promedio",
-    re.IGNORECASE,
-)
+_OTHER_UNITS = ("°C", "°F", "%", "NTU", "mV")
+COMMENT = re.compile(r"#\s|##|#(?!N/?[AV]$)[^\W\d]+(\s|$)|//")
 
 
 def name_key(name: str) -> str:
@@ -31,8 +27,8 @@ def name_key(name: str) -> str:
     return re.sub(r"[\s.:-]", "", folded(name))
 
 
-def split(grid: Grid, header: Header, text: bool) -> tuple[list[str], Grid]:
-    """The names of the columns, and the rows below them. Empty columns are left out."""
+def split(grid: Grid, header: Header, text: bool) -> tuple[list[str], Grid, Grid]:
+    """The name of each column; the rows down to the header, which is their last; those below."""
     if len(grid.rows) == 0:
         raise TableError("The sheet is empty.")
     top = _guess_header(grid) if header is None else _given_header(grid, header)
@@ -44,11 +40,7 @@ def split(grid: Grid, header: Header, text: bool) -> tuple[list[str], Grid]:
     body = grid.take(slice(start, None))
     if len(body.rows) == 0:
         raise TableError(f"There is no data below the header in row {grid.rows[top]}.")
-    _refuse_overflow(body, grid.lengths[top], text)
-    used = (body.cells != "").any(axis=0) | np.array(names, dtype=bool)
-    if not used.all():
-        body.cells = body.cells[:, used]
-    return _distinct([names[i] or f"column {i + 1}" for i in np.flatnonzero(used)]), body
+    return names, grid.take(slice(top + 1)), body
 
 
 def _given_header(grid: Grid, header: int | str | Sequence[str]) -> int:
@@ -57,21 +49,26 @@ def _given_header(grid: Grid, header: int | str | Sequence[str]) -> int:
             raise TableError(f"header={header} names an empty row. Rows are counted from 1.")
         return int(np.searchsorted(grid.rows, header))
     names = [header] if isinstance(header, str) else header
+    if not (isinstance(names, Sequence) and names and all(isinstance(n, str) for n in names)):
+        raise TableError(f"header must be a row's number or a column's name, not {header!r}")
     keys = set(map(name_key, names))
     head = grid.cells[:_ROWS_SEARCHED]
     for index, row in enumerate(head):
         if any(name_key(cell) in keys for cell in row if cell):
             return index
     fullest = head[(head != "").sum(axis=1).argmax()]
-    raise MissingColumnError(names, [shown(cell) for cell in fullest if cell])
+    present = [shown(cell) for cell in fullest if cell]
+    raise MissingColumnError(names, present, "Rename the column, or give header= its name.")
 
 
 def _guess_header(grid: Grid) -> int:
     """The row that best labels the columns of numbers, of the rows above the first of them."""
     head = grid.cells[:_ROWS_SEARCHED]
-    kinds = kinds_of(head)
-    comment = np.array([bool(_COMMENT.match(cell)) for cell in head[:, 0]])
+    kinds = kinds_of(head.ravel().tolist()).reshape(head.shape)
+    comment = np.array([bool(COMMENT.match(cell)) for cell in head[:, 0]])
     filled, words = kinds != Kind.BLANK, kinds == Kind.WORDS
+    if np.flatnonzero(filled.sum(axis=1) > 1).tolist() == [len(grid.rows) - 1] and words[-1, 0]:
+        return len(grid.rows) - 1  # titles and a header, with nothing below
     numbers = (kinds >= Kind.PLAIN) & ~comment[:, None]
     below_a_number = np.maximum.accumulate(numbers, axis=0)
     numeric = (numbers.sum(axis=0) > (words & below_a_number).sum(axis=0)) & (
@@ -107,7 +104,10 @@ def _is_units_row(row: NDArray[Any], above: NDArray[Any]) -> bool:
     cells = [cell for cell in row if cell.strip("-")]
     if not cells or any(map(is_number, cells)) or ((row != "") & (above == "")).any():
         return False
-    units = sum(cell[0] + cell[-1] in ("()", "[]") or is_unit(cell) for cell in cells)
+    units = sum(
+        cell[0] + cell[-1] in ("()", "[]") or cell in _OTHER_UNITS or is_unit(cell)
+        for cell in cells
+    )
     return 2 * units > len(cells) or any("/" in cell and is_unit(cell) for cell in cells)
 
 
@@ -117,71 +117,11 @@ def _with_unit(name: str, cell: str) -> str:
     return name if repeated or not unit.strip("-") else f"{name} ({unit})"
 
 
-def _refuse_overflow(body: Grid, width: int, text: bool) -> None:
-    """A comma inside a number, in a comma-separated file, moves every cell that follows it."""
-    if body.separator is None:
-        return
-    overflows = (body.cells[:, width:] != "").any(axis=1)
-    last_used, long = body.cells[:, width - 1] != "", body.lengths > width
-    if body.separator == "," and not last_used[~long].all():  # pushed into an optional last column
-        overflows |= long & last_used
-    for index in np.flatnonzero(overflows):
-        cells = body.cells[index].tolist()
-        remark = _COMMENT.match(cells[0]) or not (text or any(map(is_number, cells)))
-        if not remark and (body.separator == "," or any(map(is_number, cells[width:]))):
-            line = body.separator.join(cells[: body.lengths[index]])
-            raise TableError(
-                f"Row {body.rows[index]} has {body.lengths[index]} cells, but the header has "
-                f"{width}: {quoted(line)}. Name every column, and put quotes round a cell that "
-                f"holds {body.separator!r}, such as a number with a decimal comma."
-            )
-
-
-def _distinct(names: list[str]) -> list[str]:
+def distinct(names: list[str]) -> list[str]:
     """Number the repeats of a name: BOD, BOD #2."""
     counts: dict[str, int] = {}
     for index, name in enumerate(names):
         counts[name] = counts.get(name, 0) + 1
         if counts[name] > 1:
             names[index] = f"{name} #{counts[name]}"
-    return names if len(set(names)) == len(names) else _distinct(names)
-
-
-def data_rows(
-    names: list[str], body: Grid, kinds: NDArray[np.int8], numeric: NDArray[np.bool_]
-) -> NDArray[np.bool_]:
-    """Mark the rows that are data, and note the remarks, totals and repeated headers."""
-    keep = np.ones(len(body.rows), dtype=bool)
-    words = kinds == Kind.WORDS
-    misplaced = words[:, numeric].any(axis=1)
-    first = (kinds != Kind.BLANK).argmax(axis=1)
-    for index in np.flatnonzero(words[np.arange(len(first)), first] | misplaced):
-        label = shown(body.cells[index, first[index]])
-        summary = numeric.any() and _SUMMARY.fullmatch(label.rstrip(":. "))
-        comment = _COMMENT.match(label)
-        if not (summary or comment or misplaced[index] or label == names[first[index]]):
-            continue
-        cells = [shown(cell) for cell in body.cells[index]]
-        if list(map(name_key, cells)) == list(map(name_key, names)):
-            cause = "repeats the header"
-        elif summary and (kinds[index] >= Kind.PLAIN).any():
-            cause = "marks a summary of other rows"
-        elif comment or (misplaced[index] and np.count_nonzero(kinds[index]) == 1):
-            cause = "is a remark"
-        else:
-            for column in np.flatnonzero(words[index] & numeric):
-                _refuse_second_header(body.rows[index], names[column], cells[column])
-            continue
-        keep[index] = False
-        body.notes.append(f"Row {body.rows[index]} was left out: {quoted(label)} {cause}.")
-    return keep
-
-
-def _refuse_second_header(row: int, name: str, cell: str) -> None:
-    """The rows below a second header could be in other units, or another test altogether."""
-    word, name_word = (re.split(r"\W", folded(text))[0] for text in (cell, name))
-    if (word and word == name_word) or is_unit(cell.strip("()[]")):
-        raise TableError(
-            f"In {place(row, name, cell)} seems to start a second table. "
-            "Give each table a sheet of its own, or put both under one header."
-        )
+    return names if len(set(names)) == len(names) else distinct(names)

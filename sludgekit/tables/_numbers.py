@@ -1,14 +1,14 @@
 """Which cells are numbers, and whether a point or a comma is their decimal mark."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
-from typing import Any
+from itertools import compress
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from sludgekit.tables._errors import TableError
 from sludgekit.tables._grid import STORED
 
 
@@ -23,7 +23,7 @@ class Kind(IntEnum):
     EITHER = 7  # 1,500 and 1.500
 
 
-MARKS = {".": Kind.POINT, ",": Kind.COMMA}
+_MARKS = {".": Kind.POINT, ",": Kind.COMMA}
 
 _GAPS = " \xa0\u2009\u202f'’"
 _MINUS_SIGNS = "−–"
@@ -67,18 +67,66 @@ def is_number(cell: str) -> bool:
     return kind_of(cell) >= Kind.PLAIN
 
 
-def kinds_of(cells: NDArray[Any]) -> NDArray[np.int8]:
+def why_unread(cell: str) -> str:
+    causes = {Kind.MISSING: "marks a missing value", Kind.BOUND: "is a limit, not a measurement"}
+    return causes.get(kind_of(cell), "is not a number")
+
+
+def kinds_of(cells: Sequence[str]) -> NDArray[np.int8]:
     """The kind of each cell. 27.5 and 31.8 have one shape, 11.1, and a column has few shapes."""
-    if cells.size == 0:
-        return np.zeros(cells.shape, dtype=np.int8)
-    shapes = "\0".join(cells.ravel().tolist()).translate(_DIGIT_SHAPES).split("\0")
-    codes, distinct = pd.factorize(np.array(shapes, dtype=object))
-    kinds = np.array([kind_of(shape) for shape in distinct], dtype=np.int8)
-    return kinds[codes].reshape(cells.shape)
+    shapes = "\0".join(cells).translate(_DIGIT_SHAPES).split("\0")[: len(cells)]
+    known = {shape: int(kind_of(shape)) for shape in set(shapes)}
+    return np.fromiter(map(known.__getitem__, shapes), np.int8, len(cells))
 
 
-def values_of(cells: Sequence[str], decimal: str) -> NDArray[np.float64]:
-    """The values of cells that are numbers when `decimal` is the decimal mark."""
+def is_numeric(kinds: NDArray[np.int8]) -> NDArray[np.bool_]:
+    """A column is numeric unless words outnumber its numbers."""
+    numbers = ((kinds >= Kind.PLAIN) | (kinds == Kind.BOUND)).sum(axis=0)
+    return numbers >= (kinds == Kind.WORDS).sum(axis=0)
+
+
+def marks_in(kinds: NDArray[np.int8]) -> set[str]:
+    """The decimal marks for which these cells give proof."""
+    return {mark for mark, kind in _MARKS.items() if (kinds == kind).any()}
+
+
+def values_of(
+    cells: Sequence[str],
+    kinds: NDArray[np.int8],
+    where: Callable[[int], str],
+    given: str | None = None,
+    usual: str | None = None,
+) -> NDArray[np.float64]:
+    """A column's values, with NaN for each cell that is no number. `where` names a cell.
+
+    The decimal mark is the one `given`, or else that the cells prove, or else the `usual` one.
+    """
+
+    def first(kind: Kind) -> str:
+        return where(int(np.argmax(kinds == kind)))
+
+    proven = marks_in(kinds)
+    if given and (wrong := proven - {given}):
+        raise TableError(f'In {first(_MARKS[wrong.pop()])} is not a number with decimal="{given}".')
+    if len(proven) == 2:
+        raise TableError(
+            f"The decimal marks are mixed: {first(Kind.POINT)} reads with a point, but "
+            f"{first(Kind.COMMA)} with a comma. Retype one of them."
+        )
+    mark = given or next(iter(proven), usual)
+    if mark is None and Kind.EITHER in kinds:
+        cell = cells[int(np.argmax(kinds == Kind.EITHER))]
+        point, comma = (f"{_floats([cell], mark)[0]:g}" for mark in ".,")
+        raise TableError(
+            f"In {first(Kind.EITHER)} may be {point} or {comma}, and the rest of the sheet does "
+            f'not settle it. Give decimal="." for {point} or decimal="," for {comma}.'
+        )
+    values, good = np.full(len(cells), np.nan), kinds >= Kind.PLAIN
+    values[good] = _floats(cells if good.all() else list(compress(cells, good)), mark or ".")
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def _floats(cells: Sequence[str], decimal: str) -> NDArray[np.float64]:
     text = "\0".join(cells)
     if decimal == "," and STORED in text:
         text = "\0".join(c.replace(".", ",") if c.endswith(STORED) else c for c in cells)
@@ -89,17 +137,3 @@ def values_of(cells: Sequence[str], decimal: str) -> NDArray[np.float64]:
     for minus in _MINUS_SIGNS:
         text = text.replace(minus, "-")
     return np.fromiter(map(float, text.replace(",", ".").split("\0")), np.float64, len(cells))
-
-
-def marks_in(kinds: NDArray[np.int8]) -> set[str]:
-    """The decimal marks for which these cells give proof."""
-    return {mark for mark, kind in MARKS.items() if (kinds == kind).any()}
-
-
-def either_way(cell: str) -> str:
-    """The end of the message for a number that has two readings."""
-    point, comma = (values_of([cell], mark)[0] for mark in ".,")
-    return (
-        f"may be {point:g} or {comma:g}, and the rest of the sheet does not settle it. "
-        f'Give decimal="." for {point:g} or decimal="," for {comma:g}.'
-    )

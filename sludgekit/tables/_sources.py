@@ -11,6 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from sludgekit.tables._errors import TableError, quoted
 from sludgekit.tables._grid import INVISIBLE, SIZE_LIMIT, STORED, Grid, check_size
 from sludgekit.tables._numbers import is_number
@@ -93,7 +95,7 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         return content.decode(encoding or "utf-8"), []
-    except LookupError:
+    except (LookupError, TypeError):
         raise TableError(f"encoding={encoding!r} is not an encoding that Python knows.") from None
     except UnicodeDecodeError as error:
         if encoding is None:
@@ -131,7 +133,33 @@ def _split(text: str) -> Grid:
         separator = max("\t;|,", key=lambda candidate: _fit(text[:50_000], candidate))
     if '" ' in text:
         text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
-    return Grid.of(_records(text, separator), separator)
+    grid = Grid.of(_records(text, separator), separator)
+    if grid.cells.shape[1] == 1:
+        _refuse_spaced_columns(grid)
+    elif '"' in text:
+        _note_swallowed_rows(grid, separator)
+    return grid
+
+
+def _refuse_spaced_columns(grid: Grid) -> None:
+    """A space cannot be the separator: it also groups thousands, and stands in headers."""
+    for row, cell in zip(grid.rows[:100], grid.cells[:, 0], strict=False):
+        if not is_number(cell) and all(map(is_number, cell.split())):
+            raise TableError(
+                f"Row {row}, {quoted(cell)}, has only spaces between its numbers. "
+                "Put tabs, commas or semicolons between the columns."
+            )
+
+
+def _note_swallowed_rows(grid: Grid, separator: str) -> None:
+    """Two stray quotes make one cell of all the rows between them."""
+    for i, column in np.argwhere(np.strings.find(grid.cells, "\n") >= 0):
+        lines = grid.cells[i, column].split("\n")[1:]
+        if any(line.count(separator) >= max(grid.lengths[i] - 1, 1) for line in lines):
+            grid.notes.append(
+                f"A quoted cell in row {grid.rows[i]} runs over {len(lines) + 1} lines. "
+                'If they are rows of data, remove the stray " marks.'
+            )
 
 
 def _fit(sample: str, separator: str) -> float:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from sludgekit import units
@@ -13,6 +14,8 @@ class Unit(NamedTuple):
     factor: float
     dimension: Dimension
 
+
+KNOWN = "Units are built from s, min, h, d; mm, cm, m, in, ft; µg, mg, g, kg; mL, L, m3."
 
 _SPELLINGS: dict[Dimension, dict[str, float]] = {
     (1, 0, 0): {"μg ug mcg": units.MG / 1000, "mg": units.MG, "g": 1.0, "kg": units.KG},
@@ -50,12 +53,15 @@ def folded(text: str) -> str:
     return " ".join(text.replace("_", " ").replace("−", "-").replace("–", "-").split())
 
 
+@lru_cache
 def parse(text: str) -> Unit | None:
     """The unit that the text spells, or None.
 
     >>> parse("kg m⁻³"), parse("1/h").factor, parse("furlongs")
     (Unit(factor=1000.0, dimension=(1, -3, 0)), 24.0, None)
     """
+    if len(text) >= 40:  # a power of many terms could overflow
+        return None
     text = re.sub(r"^1 ?(?=/)|^-$", "", _BASIS.sub("", folded(text))).strip()
     text = re.sub(r"(?<=g) (?=(l|m3)$)", "/", text)  # mlss_mg_l
     dimension: Dimension = (0, 0, 0)
@@ -73,5 +79,17 @@ def parse(text: str) -> Unit | None:
 
 
 def is_unit(text: str) -> bool:
-    unit = parse(text) if len(text) < 40 else None
+    unit = parse(text)
     return unit is not None and any(unit.dimension)
+
+
+def alike(text: str, other: str) -> bool:
+    """Whether both are units, and of one kind."""
+    first, second = parse(text), parse(other)
+    return first is not None and second is not None and first.dimension == second.dimension
+
+
+def factor(text: str) -> float:
+    unit = parse(text)
+    assert unit is not None
+    return unit.factor
