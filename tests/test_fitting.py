@@ -289,3 +289,54 @@ def test_a_fit_keeps_its_own_copy_of_the_data():
 def test_bad_input_is_refused_by_name(call, arguments, message):
     with pytest.raises(ValueError, match=message):
         call(*arguments)
+
+
+@pytest.mark.parametrize(
+    "fit",
+    [
+        *(fitting.straight_line, fitting.first_order, fitting.bod_curve, fitting.growth_law),
+        *(fitting.growth_laws, fitting.lineweaver_burk, fitting.zone_velocity),
+        fitting.settling_law,
+    ],
+)
+@pytest.mark.parametrize(
+    "x",
+    [
+        [[1], [2, 3], 4, 5],
+        np.ma.array([1, 2, 3, 4], mask=[0, 1, 0, 0]),
+        [0.3, 0.1 + 0.2, 0.3, 0.3],
+        np.arange(1, 5) * 1e-200,
+        np.arange(1, 5) * 1e200,
+        np.arange(1, 5).astype("timedelta64[h]"),
+    ],
+    ids=["ragged", "masked", "all but equal", "tiny", "huge", "durations"],
+)
+def test_every_fit_refuses_a_bad_series_by_name(fit, x):
+    with pytest.raises(ValueError, match=r"^(x|times|days|substrate|concentration) must"):
+        fit(x, [9, 7, 4, 3])
+
+
+def test_a_gap_in_a_growth_condition_is_refused_by_name():
+    with pytest.raises(ValueError, match="biomass must"):
+        fitting.growth_laws([1, 2, 4, 8], [1, 2, 3, 3], biomass=[900, None, 950, 990])
+
+
+def test_between_keeps_its_ends_and_is_checked():
+    times, heights = np.arange(8) * (1 / 1440), 1 - 0.05 * np.arange(8)
+    assert fitting.zone_velocity(times, heights, between=(1 / 1440, 5 / 1440)).x.size == 5
+    for between in (5, (1,), ("a", "b"), (1, 5), (0, np.nan)):
+        with pytest.raises(ValueError, match="between must"):
+            fitting.zone_velocity(times, heights, between=between)
+
+
+def test_choosing_the_steepest_stretch_costs_the_coverage_that_the_docs_admit():
+    rng, times = np.random.default_rng(0), np.arange(21.0)
+    heights = np.where(times < 12, 1 - 0.04 * times, 0.36 + 0.16 * np.exp((12 - times) / 4))
+
+    def coverage(between):
+        tests = heights + 0.003 * rng.normal(size=(1000, times.size))
+        fits = (fitting.zone_velocity(times, test, between=between) for test in tests)
+        return np.mean([e.low < 0.04 < e.high for fit in fits for e in fit.estimates.values()])
+
+    assert 0.8 < coverage(None) < 0.9
+    assert coverage((2, 10)) == pytest.approx(0.95, abs=0.02)

@@ -12,7 +12,7 @@ from sludgekit._arrays import Array, as_array
 from sludgekit._records import significant
 from sludgekit.fitting._lines import straight_line
 from sludgekit.fitting._regression import Regression, off_origin
-from sludgekit.fitting._results import Estimate, Fit, series
+from sludgekit.fitting._results import Estimate, Fit, distinct, series
 from sludgekit.kinetics import GrowthLaw, Monod
 
 _OF_SUBSTRATE = (Monod, kinetics.Teissier, kinetics.Moser, kinetics.Haldane)
@@ -86,16 +86,10 @@ def growth_law(
         raise ValueError(f"law must be a class of kinetics, such as kinetics.Monod, not {law!r}")
     if law is kinetics.Contois and biomass is None:
         raise ValueError("biomass must be given: Contois's rate depends on it")
-    if law in _OF_INHIBITOR and np.unique(as_array(0 if inhibitor is None else inhibitor)).size < 2:
-        raise ValueError("inhibitor must be given, at two or more concentrations, to fit this law")
     names = list(_parameters(law))
-    substrate, rate, biomass, inhibitor = series(
-        len(names),
-        substrate=substrate,
-        rate=rate,
-        biomass=np.ones(np.shape(substrate)) if biomass is None else biomass,
-        inhibitor=np.zeros(np.shape(substrate)) if inhibitor is None else inhibitor,
-    )
+    substrate, rate, biomass, inhibitor = _columns(len(names), substrate, rate, biomass, inhibitor)
+    if law in _OF_INHIBITOR and distinct(inhibitor) < 2:
+        raise ValueError("inhibitor must be given, at two or more concentrations, to fit this law")
     _checks.non_negative(substrate=substrate, rate=rate, inhibitor=inhibitor)
     _checks.positive(biomass=biomass)
     if not rate[substrate > 0].any():
@@ -139,14 +133,14 @@ def growth_laws(
     A law is left out if it lacks its column, or has too many parameters for the points. Look at
     each fit's `.warnings`.
     """
+    substrate, rate, biomass, inhibitor = _columns(2, substrate, rate, biomass, inhibitor)
     laws: list[type[GrowthLaw]] = list(_OF_SUBSTRATE)
     # With one biomass, Contois's law is Monod's; with one dose, so are the inhibition laws.
-    if biomass is not None and np.unique(biomass).size > 1:
+    if distinct(biomass) > 1:
         laws.append(kinetics.Contois)
-    if inhibitor is not None and np.unique(inhibitor).size > 1:
+    if distinct(inhibitor) > 1:
         laws += _OF_INHIBITOR
-    substrate, rate = series(2, substrate=substrate, rate=rate)
-    room = max(2, min(off_origin(substrate, rate) - 1, np.unique(substrate).size))
+    room = max(2, min(off_origin(substrate, rate) - 1, distinct(substrate)))
     fits = [
         growth_law(substrate, rate, law, biomass=biomass, inhibitor=inhibitor, warn=False)
         for law in laws
@@ -169,6 +163,23 @@ def lineweaver_burk(substrate: ArrayLike, rate: ArrayLike) -> Monod:
             f"slope {significant(line.slope, 3)}, so its μ_max and K_s are not both positive."
         )
     return Monod(mu_max=1 / line.intercept, half_saturation=line.slope / line.intercept)
+
+
+def _columns(
+    parameters: int,
+    substrate: ArrayLike,
+    rate: ArrayLike,
+    biomass: ArrayLike | None,
+    inhibitor: ArrayLike | None,
+) -> list[Array]:
+    substrate, rate = series(parameters, substrate=substrate, rate=rate)
+    return series(
+        parameters,
+        substrate=substrate,
+        rate=rate,
+        biomass=np.ones_like(rate) if biomass is None else biomass,
+        inhibitor=np.zeros_like(rate) if inhibitor is None else inhibitor,
+    )
 
 
 def _parameters(law: type[GrowthLaw]) -> dict[str, str]:

@@ -17,7 +17,9 @@ from sludgekit._records import Record, significant
 from sludgekit.fitting._regression import CONFIDENCE, Regression
 
 # A positive parameter counts as determined if its interval spans no more than this factor.
-WIDEST_SPAN = 10
+_WIDEST_SPAN = 10
+# Beyond this size, or its reciprocal, sums of squares overflow.
+_LARGEST = 1e30
 
 
 class FitWarning(UserWarning):
@@ -161,8 +163,8 @@ class Fit(Record, ABC):
             reason = "they set no upper limit" if low else "they set no limit either way"
         elif low == 0:
             reason = "they set no lower limit"
-        elif high > WIDEST_SPAN * low:
-            reason = f"its interval spans more than a factor of {WIDEST_SPAN}"
+        elif high > _WIDEST_SPAN * low:
+            reason = f"its interval spans more than a factor of {_WIDEST_SPAN}"
         else:
             return
         yield f"The data cannot determine {name}: {reason}. {remedy}"
@@ -174,12 +176,9 @@ class Fit(Record, ABC):
 
 def series(parameters: int, **columns: ArrayLike) -> list[Array]:
     """Copies of the columns, checked as enough for so many parameters. The first is the x."""
-    _checks.finite(**columns)
-    arrays = {name: np.array(values, dtype=float) for name, values in columns.items()}
+    arrays = {name: _numbers(name, values) for name, values in columns.items()}
     x_name, x = next(iter(arrays.items()))
     for name, values in arrays.items():
-        if values.ndim != 1:
-            raise ValueError(f"{name} must be one series of numbers, not of shape {values.shape}")
         if values.size != x.size:
             raise ValueError(
                 f"{x_name} and {name} must have the same length, not {x.size} and {values.size}"
@@ -189,9 +188,27 @@ def series(parameters: int, **columns: ArrayLike) -> list[Array]:
             f"Too few points: {parameters} parameters and their intervals need at least "
             f"{parameters + 1}, not {x.size}"
         )
-    if np.unique(x).size < parameters:
+    if distinct(x) < parameters:
         raise ValueError(f"{x_name} must take at least {parameters} different values")
     return list(arrays.values())
+
+
+def distinct(values: Array) -> int:
+    """How many different values there are, if those that differ by rounding alone are one."""
+    return 1 + int(np.sum(np.diff(np.sort(values)) > 1e-12 * np.abs(values).max()))
+
+
+def _numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        array: Array = np.ma.array(values, dtype=float, copy=True).filled(np.nan)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be one series of numbers") from None
+    _checks.finite(**{name: array if np.asarray(values).dtype.kind in "iufO" else values})
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one series of numbers, not of shape {array.shape}")
+    if array.any() and not 1 / _LARGEST < np.abs(array).max() < _LARGEST:
+        raise ValueError(f"{name} must be of a size from {1 / _LARGEST:g} to {_LARGEST:g}")
+    return array
 
 
 def _exp(values: Array) -> Array:

@@ -48,7 +48,7 @@ class ZoneFit(LineFit):
         ends = [0, self.x.size // 2, -1]
         speeds = -np.diff(self.y[ends]) / np.diff(self.x[ends])
         if speeds.min() < _STRAIGHT * speeds.max():
-            yield "The stretch is not straight, so its velocity may be too low. Read more often."
+            yield "The stretch is not straight: a height is misread, or the readings are too few."
         yield from self._undetermined("velocity", "Read the interface more often.")
 
 
@@ -76,7 +76,12 @@ def zone_velocity(
         raise ValueError("heights must fall with time: measure the interface up from the floor")
     if between is None:
         between = _steepest_stretch(times, heights)
-    chosen = (times >= between[0]) & (times <= between[1])
+    if np.shape(between) != (2,) or np.asarray(between).dtype.kind not in "iuf":
+        raise ValueError(f"between must be a first and a last time, not {between!r}")
+    slack = 1e-9 * times[-1]  # 5 / 1440 and 5 * MINUTE may differ in their last digit
+    chosen = (times >= between[0] - slack) & (times <= between[1] + slack)
+    if chosen.sum() < _LEAST_READINGS:
+        raise ValueError(f"between must hold {_LEAST_READINGS} readings or more; it is in days")
     line = Regression.line(*series(2, times=times[chosen], heights=heights[chosen]))
     fit = ZoneFit(line, times, heights)
     if fit.velocity <= 0:
