@@ -6,6 +6,8 @@ import pytest
 
 from sludgekit.course import Exercises
 from sludgekit.course.key import answer_key
+from sludgekit.course.problem import Calculation
+from sludgekit.course.problems import ch04
 
 
 @pytest.fixture
@@ -79,3 +81,31 @@ def test_the_key_is_written_but_never_over_the_roster(roster, tmp_path):
     assert path.read_text(encoding="utf-8") == "ID\n007\n"
     text = answer_key(path, tmp_path / "key.csv", chapters=[4])
     assert (tmp_path / "key.csv").read_text(encoding="utf-8") == "\ufeff" + text
+
+
+def test_only_an_earlier_key_is_replaced(roster, tmp_path):
+    path, marks, key = roster("ID\n007\n"), tmp_path / "marks.csv", tmp_path / "key.csv"
+    marks.write_text("student_id,mark\n007,A\n", encoding="utf-8")
+    with pytest.raises(ValueError, match="is not a key"):
+        answer_key(path, marks, chapters=[4])
+    assert marks.read_text(encoding="utf-8") == "student_id,mark\n007,A\n"
+    with pytest.raises(ValueError, match="folder that exists"):
+        answer_key(path, tmp_path / "absent" / "key.csv")
+    answer_key(path, key, chapters=[4])
+    text = answer_key(path, key, chapters=[2])
+    assert key.read_text(encoding="utf-8-sig") == text
+
+
+def test_a_class_shares_solved_problems_but_each_student_keeps_their_own(roster, monkeypatch):
+    solved = []
+
+    def recipe(draw):
+        first = draw(1, 2)
+        solved.append(10 * first + (draw(1, 2, 3) if first == 2 else 0))
+        return Calculation(title="", question="", hint="", solution="", answer=solved[-1], unit="")
+
+    monkeypatch.setattr(ch04, "PROBLEMS", [recipe])
+    rows = key_rows(roster("\n".join(["ID", *map(str, range(60))])))
+    assert sorted(solved) == [10, 21, 22, 23]
+    for row in rows:
+        assert row["answer"] == Exercises(4, row["student_id"]).problem(1).key

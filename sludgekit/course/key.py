@@ -1,25 +1,27 @@
 """The teacher's key: every student's answers, as a CSV file that is safe in a spreadsheet."""
 
+import codecs
+import copy
 import csv
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from pathlib import Path
+from typing import Any, cast
 
 import pandas as pd
 
 from sludgekit import tables
 from sludgekit.course import exercises
-from sludgekit.course.problem import Calculation, OpenQuestion
-from sludgekit.tables._errors import MissingColumnError
-from sludgekit.tables._layout import REPEAT, name_key
+from sludgekit.course.problem import Calculation, Draw, OpenQuestion, Problem
 
 __all__ = ["answer_key"]
 
-_COLUMNS = (
-    *("student_id", "id_as_text", "name"),
-    *("chapter", "exercise", "title", "answer", "unit", "tolerance_percent"),
+_HEADER = (
+    '"student_id","id_as_text","name",'
+    '"chapter","exercise","title","answer","unit","tolerance_percent"'
 )
 _ID_HEADERS = (
     "Student ID",
@@ -37,7 +39,6 @@ _ID_HEADERS = (
     "Roll number",
     "Roll no",
 )
-_WHICH_COLUMN = 'Head just one column "Student ID", or name the column of IDs with --column.'
 _NAME_HEADER = re.compile(r"((student|full|first|last|given|family|sur)[ _]?)?name|student", re.I)
 
 
@@ -55,15 +56,16 @@ def answer_key(
 
     `column` names the roster's column of IDs, if its header is unusual or it has several.
     A row with no ID is an error unless `skip_empty`. Open questions have no key and are left out.
+    The only file that `output` will replace is an earlier key.
     """
-    if output is not None and Path(output).exists() and Path(output).samefile(roster):
-        raise ValueError(f"{output} is the roster itself. Choose another file for the key.")
+    if output is not None:
+        _check_output(Path(output), Path(roster))
     students = _students(Path(roster), column, skip_empty, encoding, sheet)
     wanted = exercises.chapters() if chapters is None else sorted(set(chapters))
 
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
-    writer.writerow(_COLUMNS)
+    print(_HEADER, file=text)
     for student_id, name in students.items():
         # CSV cannot mark a cell as text: a spreadsheet shows 007 as 7, but leaves "ID 007" alone.
         who = [_inert(student_id), _inert(f"ID {student_id}"), _inert(name)]
@@ -72,6 +74,19 @@ def answer_key(
         # Without a byte-order mark, Excel takes UTF-8 for the local code page.
         Path(output).write_text(text.getvalue(), encoding="utf-8-sig")
     return text.getvalue()
+
+
+def _check_output(output: Path, roster: Path) -> None:
+    if output.is_dir() or not output.parent.is_dir():
+        raise ValueError(f"{output} must name a file, in a folder that exists.")
+    if not output.is_file():
+        return
+    if output.samefile(roster):
+        raise ValueError(f"{output} is the roster itself. Choose another file for the key.")
+    with output.open("rb") as file:
+        first_line = file.readline(1000).removeprefix(codecs.BOM_UTF8)
+    if first_line and first_line.rstrip() != _HEADER.encode():
+        raise ValueError(f"{output} exists, and is not a key. Delete it, or choose another file.")
 
 
 def _students(
@@ -85,14 +100,12 @@ def _students(
     headers = _ID_HEADERS if column is None else (column,)
     try:
         table = tables.read(roster, text=True, header=headers, encoding=encoding, sheet=sheet)
-    except MissingColumnError as error:
-        raise ValueError(f"{error} {_WHICH_COLUMN}") from None
     except tables.TableError as error:
-        raise ValueError(re.sub(r"\b(encoding|sheet)=", r"--\1 ", str(error))) from None
-    keys = set(map(name_key, headers))
-    matches = [header for header in table.columns if name_key(REPEAT.sub("", header)) in keys]
+        message = re.sub(r"\b(encoding|sheet)=", r"--\1 ", str(error))
+        raise ValueError(message.replace("header=", "--column")) from None
+    matches = tables.columns_named(table, headers)
     if len(matches) > 1:
-        raise ValueError(f"The IDs could be in any of {matches}. {_WHICH_COLUMN}")
+        raise ValueError(f"The IDs could be in any of {matches}. Name one with --column.")
     ids = table[matches[0]]
 
     students: dict[str, str] = {}
@@ -123,9 +136,44 @@ def _names(table: pd.DataFrame) -> list[str]:
     return [" ".join(" ".join(row).split()) for row in parts.to_numpy()]
 
 
+class _SharedExercises(exercises.Exercises):
+    """Students who draw the same numbers share one solved problem."""
+
+    def __init__(self, chapter: int, student_id: str) -> None:
+        super().__init__(chapter, student_id)
+        self._recipes = list(map(_solved_once, self._recipes))
+
+
+@cache
+def _solved_once(recipe: Callable[[Draw], Problem]) -> Callable[[Draw], Problem]:
+    # By the choices made so far: how many values the next draw offers, or else the problem.
+    known: dict[tuple[int, ...], int | Problem] = {}
+
+    def solve(draw: Draw) -> Problem:
+        choices: tuple[int, ...] = ()
+        rehearsal = copy.copy(draw)
+        while isinstance(step := known.get(choices), int):
+            choices += (rehearsal(*range(step)),)
+        if step is not None:
+            return step
+
+        def recorded(*values: Any) -> Any:
+            nonlocal choices
+            known[choices] = len(values)
+            choices += (draw(*range(len(values))),)
+            return values[choices[-1]]
+
+        choices = ()
+        problem = recipe(cast(Draw, recorded))
+        known[choices] = problem
+        return problem
+
+    return solve
+
+
 def _answers(student_id: str, chapters: list[int]) -> Iterator[list[str]]:
     for chapter in chapters:
-        chapter_exercises = exercises.Exercises(chapter, student_id)
+        chapter_exercises = _SharedExercises(chapter, student_id)
         for number in range(1, len(chapter_exercises) + 1):
             problem = chapter_exercises.problem(number)
             if isinstance(problem, OpenQuestion):
