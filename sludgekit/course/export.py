@@ -71,13 +71,18 @@ class _Renderer(IPythonRenderer):
     """Equations become MathML, which browsers draw by themselves, and links stay in the pages."""
 
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return _mathml(body, "inline")
 
     def block_math(self, body: str) -> str:
-        return convert(body, display="block")
+        return _mathml(body, "block")
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
         return super().link(text, re.sub(r"^(\w+)\.ipynb", r"\1.html", url), title)
+
+
+def _mathml(latex: str, display: str) -> str:
+    # The converter sets "ln" as it would a letter, with no room beside it.
+    return convert(latex, display=display).replace("<mi>ln<", '<mi style="padding: 0 0.15em">ln<')
 
 
 def _markdown(source: str) -> str:
