@@ -85,9 +85,8 @@ def bod_grid(days: Mapping[str, Run], first_figure: int) -> None:
         ax.plot(hours[1:], run.bod[1:], "o", color=plots.BLACK, markersize=4)
         ax.plot(0, run.bod[0], "o", color=plots.RED, fillstyle="none", markersize=5)
         _logarithmic(ax, _BOD_TICKS, 7, 330)
-        _legend(
-            ax, f"{fit.initial:.1f} exp(−t/{fit.time_constant / HOUR:.2f})", fit.r, run.bod[-1] < 60
-        )
+        text = f"T = {fit.time_constant / HOUR:.2f} h\nr = {fit.r:.3f}"
+        _corner(ax, text, above=run.bod[-1] < 60)
 
 
 def mlss_grid(days: Mapping[str, Run], first_figure: int) -> None:
@@ -99,7 +98,7 @@ def mlss_grid(days: Mapping[str, Run], first_figure: int) -> None:
         ax.plot(hours, fit.predict(run.times), color=plots.GREEN)
         ax.plot(hours, run.mlss_ratio, "o", color=plots.BLACK, markersize=4)
         _logarithmic(ax, ticks, 0.8 * lowest, 1.15)
-        _legend(ax, f"{fit.initial:.2f} exp(−t/{fit.time_constant / HOUR:.1f})", fit.r, False)
+        _corner(ax, f"r = {fit.r:.3f}", above=False)
 
 
 def regression(ax: Axes, columns: pd.DataFrame, group: str) -> LineFit:
@@ -130,28 +129,25 @@ def rates_by_flow(ax: Axes, flow: pd.Series, mlss: pd.Series, rate: pd.Series) -
     """Transfer rates against MLSS, with a marker for each flow. Rates and flows are in L/h."""
     for (value, rates), marker in zip(rate.groupby(flow.round()), "sovD", strict=False):
         ax.plot(mlss[rates.index], rates, marker, label=f"Q = {value:.0f} L/h")
-    ax.set(xlabel=_LABELS["MLSS_av (mg/L)"], ylabel="Transfer rate from the BOD, V/T (L/h)")
-    ax.legend()
+    ax.set(xlabel=_LABELS["MLSS_av (mg/L)"], ylabel="Transfer rate, V/T (L/h)")
+    ax.legend(edgecolor=plots.GREY)
 
 
 def relation(ax: Axes, line: correlation.Relation, number: int) -> None:
     """One of Figures 45 to 48. Runs that Pan left out of its line are hollow."""
     x, y = (fits.Axis(_LABELS[column.name]) for column in (line.x, line.y))
     fits.curve(ax, line.fit, x, y, band=False, label="")
-    ax.plot(line.x[line.chosen], line.y[line.chosen], "o", color=plots.BLACK, label=line.condition)
-    if not line.chosen.all():
-        hollow = {"color": plots.RED, "markerfacecolor": "none", "label": "left out"}
-        ax.plot(line.x[~line.chosen], line.y[~line.chosen], "o", **hollow)  # type: ignore[arg-type]
-    ax.set_title(f"Figure {number}: r = {line.fit.r:.2f}".replace("-", "−"))
+    ax.plot(line.x[line.chosen], line.y[line.chosen], "o", color=plots.BLACK)
+    ax.plot(line.x[~line.chosen], line.y[~line.chosen], "o", color=plots.RED, fillstyle="none")
+    ax.set_title(f"Figure {number}, {line.condition}: r = {line.fit.r:.2f}".replace("-", "−"))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    ax.legend()
 
 
 def profile(ax: Axes, run: Run, curves: Mapping[str, ArrayLike]) -> None:
-    """A run's measured BOD₅, and named predictions of it at the same points."""
+    """A run's measured BOD₅, and named predictions at evenly spaced times from inlet to outlet."""
     hours = run.times / HOUR
     for (name, bod), dashes in zip(curves.items(), ["-", "--", ":"], strict=False):
-        ax.plot(hours, bod, dashes, label=name)
+        ax.plot(np.linspace(0, hours[-1], np.size(bod)), bod, dashes, label=name)
     ax.plot(hours, run.bod, "o", color=plots.BLACK, markersize=4, label="measured")
 
 
@@ -177,16 +173,16 @@ def parity(ax: Axes) -> None:
         points = measured[chosen].ravel(), calculated[chosen].ravel()
         ax.plot(*points, marker, markersize=5, label=f"MLSS {side} 2,000 mg/L")
     ax.set(xlabel="Measured BOD₅ (mg/L)", ylabel="Calculated BOD₅ (mg/L)", aspect="equal")
-    ax.legend(loc="lower right")
+    ax.legend(loc="lower right", edgecolor=plots.GREY)
 
 
 def _grid(days: Mapping[str, Run], first_figure: int | None, ylabel: str) -> list[tuple[Axes, Run]]:
     """A panel for each run, all on the same scales."""
     rows = -(-len(days) // _COLUMNS)
-    height = 1.8 * rows + 0.4
+    height = 1.6 * rows + 0.4
     # Fixed margins: a layout engine would more than double the time that so many panels take.
     margins = {"left": 0.07, "right": 0.99, "bottom": 0.5 / height, "top": 1 - 0.25 / height}
-    gaps = {"wspace": 0.08, "hspace": 0.3}
+    gaps = {"wspace": 0.08, "hspace": 0.32}
     axes = plots.axes(_COLUMNS, rows, size=(9, height), sharex=True, sharey=True)
     axes[0, 0].figure.set_layout_engine(None)
     axes[0, 0].figure.subplots_adjust(**margins, **gaps)
@@ -213,8 +209,7 @@ def _logarithmic(ax: Axes, ticks: tuple[float, ...], low: float, high: float) ->
     ax.set_ylim(low, high)
 
 
-def _legend(ax: Axes, equation: str, r: float, above: bool) -> None:
-    """A line's equation and r, in the upper right corner or the lower left."""
-    text = f"{equation}\nr = {r:.3f}".replace("-", "−")
+def _corner(ax: Axes, text: str, *, above: bool) -> None:
+    """Write in the upper right corner, or the lower left."""
     x, y, across, up = (0.98, 0.98, "right", "top") if above else (0.04, 0.03, "left", "bottom")
-    ax.text(x, y, text, transform=ax.transAxes, ha=across, va=up, fontsize=8.5)
+    ax.text(x, y, text.replace("-", "−"), transform=ax.transAxes, ha=across, va=up, fontsize=8.5)

@@ -9,28 +9,47 @@ from sludgekit.literature.pan import runs
 from sludgekit.units import HOUR, LITRE, MINUTE
 
 
-def wrong_clock(draw: Draw) -> Prediction:
-    run = runs.plant()[draw("1979-06-04", "1979-05-11", "1979-06-14", "1979-07-05")]
-    before = run.bod_fit()
-    after = fitting.first_order(run.times[1:] / 2, run.bod[1:])
+def a_correction(draw: Draw) -> Prediction:
+    run = runs.plant()[draw("1979-06-04", "1979-06-03", "1979-06-14")]
+    times, bod = run.times[1:], run.bod[1:]
+    news, corrected, lesson = draw(
+        (
+            "the flow was twice what you thought",
+            (times / 2, bod),
+            "Only the scale of the time axis has changed, so a good fit can never show that the "
+            "times are right.",
+        ),
+        (
+            "a dilution was forgotten, and every BOD should be doubled",
+            (times, 2 * bod),
+            "On a logarithmic axis every point rises by the same step, so only $S_0$ changes.",
+        ),
+        (
+            "the dilution water added 6 mg/L to every BOD",
+            (times, bod - 6),
+            "On a logarithmic axis the low values drop further than the high ones, which both "
+            "tilts the points and bends them.",
+        ),
+    )
+    before, after = run.bod_fit(), fitting.first_order(*corrected)
     t_moves = not math.isclose(after.time_constant, before.time_constant)
     r_moves = not math.isclose(after.r, before.r)
     outcomes = {
-        (True, True): "$T$ changes, and $r$ gets worse",
-        (False, True): "$T$ stays, and $r$ gets worse",
+        (True, True): "both $T$ and $r$ change",
+        (False, True): "$T$ stays, and $r$ changes",
         (True, False): "$T$ changes, and $r$ stays",
-        (False, False): "neither changes",
+        (False, False): "both $T$ and $r$ stay",
     }
     return Prediction(
-        title="the wrong clock",
-        question=f"You fit points 2 to 7 of the plant run of {run.date}. Then you learn that the "
-        "flow was twice what you thought, and fit again with the corrected travel times.",
+        title="a correction",
+        question=f"You fit points 2 to 7 of the plant run of {run.date}. Then you learn that "
+        f"{news}. You correct the data, and fit again.",
         options=list(outcomes.values()),
         answer=outcomes[t_moves, r_moves],
-        hint="Every time is multiplied by the same factor. What does that do to the picture?",
-        solution=f"$T$ goes from {before.time_constant / HOUR:.2f} h to "
-        f"{after.time_constant / HOUR:.2f} h, and $r$ stays at {after.r:.3f}. Only the scale of "
-        "the axis has changed, so a good fit can never show that the times are right.",
+        hint="Sketch ln S against time. Does the correction shift the points, stretch them, or "
+        "change their pattern?",
+        solution=f"Before, $T$ = {before.time_constant / HOUR:.2f} h and $r = {before.r:.4f}$. "
+        f"After, $T$ = {after.time_constant / HOUR:.2f} h and $r = {after.r:.4f}$. {lesson}",
     )
 
 
@@ -136,4 +155,4 @@ def missing_solids(draw: Draw) -> OpenQuestion:
     )
 
 
-PROBLEMS = (wrong_clock, travel_time, time_constant, tank_volume, missing_solids)
+PROBLEMS = (a_correction, travel_time, time_constant, tank_volume, missing_solids)
