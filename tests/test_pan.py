@@ -84,3 +84,11 @@ def test_the_scale_up_beats_its_rivals_only_below_2000():
     assert pooled.loc["all below 2,000"].idxmin() == "Pan's scale-up"
     assert pooled.loc["all above 2,000"].idxmax() == "Pan's scale-up"
     np.testing.assert_allclose(pooled, [[2.4, 8.1, 5.0], [14.0, 11.2, 9.8]], atol=0.05)  # as quoted
+
+
+def test_rivals_fitted_to_the_thin_days_ignore_the_thick_ones(monkeypatch):
+    plant = runs.plant()
+    plant["1979-05-25"] = replace(plant["1979-05-25"], bod=np.full(7, 150.0))
+    monkeypatch.setattr(runs, "plant", plant.copy)
+    thin = prediction.pooled(prediction.errors(same_side=True)).loc["all below 2,000"]
+    np.testing.assert_allclose(thin, [2.4, 6.5, 3.2], atol=0.05)  # as quoted

@@ -18,11 +18,12 @@ def faulty_balance(draw: Draw) -> Prediction:
     mlss = factor * table["MLSS_av (mg/L)"]
     fit = correlate(correlation.SUCROSE, correlation.AREA, flow, mlss, solids_fraction(mlss) * flow)
     outcomes = {f"rises to {factor}": factor, "stays at 1": 1, f"falls to 1/{factor}": 1 / factor}
+    options, first = list(outcomes), draw(0, 1, 2)
     return Prediction(
         title="a faulty balance",
         question=f"Suppose that the laboratory's balance had made every MLSS {factor} times its "
         "true value. You follow Pan's method from the start. The coefficient $f$:",
-        options=list(outcomes),
+        options=options[first:] + options[:first],
         answer=min(outcomes, key=lambda name: abs(outcomes[name] - fit.coefficient)),
         hint="On which sides of the correlation does the MLSS appear?",
         solution=f"The fit gives $f$ = {fit.coefficient:.3f}. The error enters Sh through "

@@ -61,14 +61,20 @@ def table_7() -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("date")
 
 
-def predictions(date: str) -> dict[str, Array]:
+def predictions(date: str, *, same_side: bool = False) -> dict[str, Array]:
     """BOD₅ at a date's seven points, g/m³, by three methods that are given only its inlet BOD.
 
     Pan's rule is given its MLSS too. The two rivals are fitted to the other six dates: one
-    exponential from the inlet, and one that follows a fixed fractional drop.
+    exponential from the inlet, and one that follows a fixed fractional drop. With `same_side`,
+    they are fitted only to those on the date's own side of `MLSS_LIMIT`.
     """
     others = runs.plant()
     run = others.pop(date)
+    if same_side:
+        thin = mean_mlss(date) < MLSS_LIMIT
+        others = {
+            day: each for day, each in others.items() if (mean_mlss(day) < MLSS_LIMIT) == thin
+        }
     times, remaining = _remaining(list(others.values()))
     through_inlet = -(times @ times) / (times @ np.log(remaining))
     after_drop = np.asarray(fitting.first_order(times, remaining).predict(run.times))
@@ -84,11 +90,14 @@ def error(run: Run, predicted: ArrayLike) -> float:
     return math.sqrt(np.mean(np.subtract(predicted, run.bod)[1:] ** 2))
 
 
-def errors() -> pd.DataFrame:
-    """Each date's MLSS and each method's `error`, mg/L."""
+def errors(*, same_side: bool = False) -> pd.DataFrame:
+    """Each date's MLSS and the `error` of each of its `predictions`, mg/L."""
     rows = {
         date: {"MLSS (mg/L)": mean_mlss(date)}
-        | {method: error(run, bod) for method, bod in predictions(date).items()}
+        | {
+            method: error(run, bod)
+            for method, bod in predictions(date, same_side=same_side).items()
+        }
         for date, run in runs.plant().items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("date")
