@@ -25,6 +25,7 @@ __all__ = ["capacity_crossing", "composition", "cost_cases", "cost_curves", "siz
 
 _CONCENTRATION = "Reactor concentration, X (kg TSS/m³)"
 _COST = "Construction cost (cost units)"
+_THOUSANDS = "{x:,.12g}"
 _PARTS = {
     "active": ("active heterotrophs", GREEN),
     "accumulators": ("phosphorus accumulators", PINK),
@@ -56,11 +57,13 @@ def size_and_cost(
     for ax, values, name in zip(axes, (size, cost), (label, _COST), strict=True):
         ax.plot(np.divide(concentration, KG), values, color=BLUE)
         ax.set(xlabel=_CONCENTRATION, ylabel=name, ylim=(0, None))
+        ax.yaxis.set_major_formatter(_THOUSANDS)
 
 
 def _along_the_curve(best: sizing.Design) -> sizing.Design:
     thinnest = 1.01 * best.mass.waste_sludge / best.flow  # what the feed makes, with no return
-    return best.at(np.linspace(max(KG, thinnest), max(10 * KG, 1.3 * best.concentration), 150))
+    lowest = max(min(KG, 0.4 * best.concentration), thinnest)
+    return best.at(np.linspace(lowest, max(10 * KG, 1.3 * best.concentration), 150))
 
 
 def cost_curves(ax: Axes, best: sizing.Design, highest: float | None = None) -> None:
@@ -74,7 +77,8 @@ def cost_curves(ax: Axes, best: sizing.Design, highest: float | None = None) -> 
     mark(ax, *least, "least cost", offset=(0, 9), colour=RED)
     ax.set(xlabel=_CONCENTRATION, ylabel=_COST, ylim=(0, highest or 2 * best.total_cost))
     ax.margins(x=0)
-    ax.legend(loc="upper center", ncols=3)
+    ax.yaxis.set_major_formatter(_THOUSANDS)
+    _legend_above(ax)
 
 
 def cost_cases(ax: Axes, cases: Mapping[str, sizing.Design], title: str, highest: float) -> None:
@@ -84,6 +88,7 @@ def cost_cases(ax: Axes, cases: Mapping[str, sizing.Design], title: str, highest
         ax.plot(curve.concentration / KG, curve.total_cost, style, color=colour, label=name)
         mark(ax, float(best.concentration) / KG, float(best.total_cost), colour=colour)
     ax.set(xlabel=_CONCENTRATION, ylabel=_COST, title=title, xlim=(1, 10), ylim=(0, highest))
+    ax.yaxis.set_major_formatter(_THOUSANDS)
     ax.legend(loc="lower center", ncols=3, columnspacing=1.2)
 
 
@@ -108,4 +113,9 @@ def capacity_crossing(
         xlim=(0, solids[-1] / KG),
         ylim=(0, (highest or 2.4 * rated.flow) / MEGALITRE),
     )
-    ax.legend(loc="upper left")
+    _legend_above(ax)
+
+
+def _legend_above(ax: Axes) -> None:
+    """Outside the axes, since an explorer can send these curves through any corner."""
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0.2)

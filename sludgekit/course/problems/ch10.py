@@ -48,7 +48,7 @@ def a_change_of_brief(draw: Draw) -> Prediction:
         after.concentration > before.concentration, after.total_cost > before.total_cost
     )
     return Prediction(
-        title="A change of brief",
+        title="a change of brief",
         question=f"{event}. The reactor and clarifiers of this chapter are sized afresh, for the "
         "least cost. What happens?",
         options=[outcome(thicker, dearer) for thicker in (True, False) for dearer in (True, False)],
@@ -68,7 +68,7 @@ def sludge_held(draw: Draw) -> Calculation:
     water = sizing.Wastewater(cod, 0.06, 0.13, iss=45)
     mass = sizing.sludge_mass(water, flow * MEGALITRE, srt, 12)
     return Calculation(
-        title="The sludge in the reactor",
+        title="the sludge in the reactor",
         question=f"A plant for nitrogen removal treats {flow} ML/d at a sludge age of {srt} d and "
         f"12 °C. The COD is {cod} mg/L, with $f_{{us}}$ = 0.06 and $f_{{up}}$ = 0.13, and the ISS "
         "is 45 mg/L. With the chapter's constants, what mass of sludge does the reactor hold, in "
@@ -97,7 +97,7 @@ def area_for_the_peak(draw: Draw) -> Calculation:
     sludge = Vesilind(v0=6.5 / HOUR, n=0.41 / KG)
     area = float(sizing.clarifier_area(sludge, solids * KG, flow * MEGALITRE, peak))
     return Calculation(
-        title="Area for the peak",
+        title="area for the peak",
         question=f"The dry-weather flow is {flow} ML/d and the peak factor {peak}. The reactor "
         f"runs at {solids} kg/m³, and column tests give $v_0$ = 6.5 m/h and $n$ = 0.41 m³/kg. "
         "What clarifier area is needed at a flux rating of 0.8, in m²?",
@@ -137,7 +137,7 @@ def cheapest_reactor(draw: Draw) -> Design:
         return f"It would run at {solids / KG:.2f} kg/m³, and the plant cost {extra:.1%} more."
 
     return Design(
-        title="The cheapest plant with three clarifiers",
+        title="the cheapest plant with three clarifiers",
         question=f"Size one reactor and three clarifiers for {flow} ML/d of Ekama's settled "
         f"wastewater (`ekama.SETTLED`), at a sludge age of {srt} d and 14 °C. The DSVI is {dsvi} "
         "mL/g and the peak factor 2.25. What reactor volume gives the least total cost, in m³?",
@@ -163,11 +163,12 @@ def which_side(draw: Draw) -> OpenQuestion:
     best = _cheapest()
     thin, thick = best.at(0.85 * best.concentration), best.at(1.15 * best.concentration)
     return OpenQuestion(
-        title="Which side of the minimum?",
+        title="which side of the minimum?",
         question="A colleague wants to build the chapter's plant 15% above its least-cost "
         "concentration, to save land. Another wants 15% below. What does each choice cost, and "
         "what would you want to know before taking a side?",
-        hint="Use `best.at(...)`. Then list what the two cost laws leave out.",
+        hint="`best.at(1.15 * best.concentration)` is the thicker design. Then list what the two "
+        "cost laws leave out.",
         solution=f"Below costs {thin.total_cost / best.total_cost - 1:.1%} more and above "
         f"{thick.total_cost / best.total_cost - 1:.1%} more, less than the likely error of a cost "
         "law, so construction cost cannot decide. Little land is saved: at an assumed "
