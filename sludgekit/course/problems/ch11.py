@@ -33,7 +33,7 @@ def twice_as_much(draw: Draw) -> Prediction:
     }
     answer = min(options, key=lambda option: abs(options[option] - gain))
     return Prediction(
-        title="Twice as much",
+        title="twice as much",
         question=f"{event} at the chapter's plant, and all else stays. Air is plentiful. What "
         "happens to the capacity?",
         options=list(options),
@@ -63,7 +63,7 @@ def rate_a_plant(draw: Draw) -> Calculation:
         return float(_rated(**{"dsvi": dsvi} | plant | changes).flow) / MEGALITRE
 
     return Calculation(
-        title="Rate a plant",
+        title="rate a plant",
         question=f"A reactor of {volume:,} m³ and clarifiers of {area:,} m² treat Ekama's settled "
         f"wastewater (`ekama.SETTLED`) at a sludge age of 15 d and 14 °C. The DSVI is {dsvi} mL/g, "
         "the peak factor 2.5 and the flux rating 0.8. What is the dry-weather capacity, in ML/d?",
@@ -75,8 +75,8 @@ def rate_a_plant(draw: Draw) -> Calculation:
             "the peak flow is given in place of the dry-weather flow": 2.5 * flow,
             "the DSVI is used as if it were the SSVI": slip(dsvi=dsvi / 0.67),
         },
-        hint="Find $m$, $B$ and $C$, solve $X = C e^{-nX}$, and put $X$ back in the reactor's "
-        "line. `sizing.capacity` will check you.",
+        hint="`Vesilind.from_dsvi` gives $v_0$ and $n$. Find $m$, $B$ and $C$, solve "
+        "$X = C e^{-nX}$, and put $X$ in the reactor's line. `sizing.capacity` will check you.",
         solution=f"Each m³/d keeps {rated.concentration * volume / rated.flow / KG:.2f} kg TSS in "
         f"the reactor. Its line meets the clarifier's curve at {rated.concentration / KG:.2f} "
         f"kg/m³ and {flow:.2f} ML/d.",
@@ -93,7 +93,7 @@ def return_pumps(draw: Draw) -> Calculation:
 
     answer = least(_PEAK * flow, _AREA)
     return Calculation(
-        title="The return pumps",
+        title="the return pumps",
         question=f"The chapter's plant runs at its settling limit, with a DSVI of {dsvi} mL/g and "
         f"a sludge age of {srt} d. By ideal flux theory on the whole area, what is the least "
         "return flow that carries it through the wet-weather peak, in ML/d?",
@@ -125,7 +125,7 @@ def the_town_grows(draw: Draw) -> Design:
     extra = needed(_AREA + added)
     solids = _rated(dsvi, volume=_VOLUME + extra, area=_AREA + added).concentration
     return Design(
-        title="The town grows by 30%",
+        title="the town grows by 30%",
         question=f"The chapter's plant must take {target / MEGALITRE:.1f} ML/d. The council has "
         f"already ordered a third clarifier, of {added:,} m², and you judge that the DSVI may "
         f"reach {dsvi} mL/g. What is the least reactor volume that must be added too, in m³? "
@@ -147,18 +147,21 @@ def the_town_grows(draw: Draw) -> Design:
 
 def a_shorter_sludge_age(draw: Draw) -> OpenQuestion:
     before, after = _rated(), _rated(srt=12)
+    air = sizing.Aeration(supply=12_000 * KG, nitrogen_demand=100, peak_factor=1.25)
+    aerated = _rated(srt=12, aeration=air)
     old, young = (
         sizing.sludge_mass(ekama.RAW, 1.3 * ekama.RAW_FLOW, srt, temperature=14) for srt in (20, 12)
     )
     return OpenQuestion(
-        title="Capacity for nothing?",
+        title="capacity for nothing?",
         question="The operator proposes a fourth way to meet the growth: build nothing, and cut "
         "the sludge age from 20 d to 12 d. Write the paragraph of your report that answers this.",
         hint="Run the model first. Then ask why the sludge age was 20 d, and where the sludge "
         "goes that no longer decays.",
-        solution=f"By this model it works: capacity rises from {before.flow / MEGALITRE:.1f} to "
-        f"{after.flow / MEGALITRE:.1f} ML/d, and the oxygen for COD falls by "
-        f"{1 - young.oxygen_demand / old.oxygen_demand:.0%}. But the model takes the sludge age "
+        solution="For the clarifiers it works: the settling limit rises from "
+        f"{before.flow / MEGALITRE:.1f} to {after.flow / MEGALITRE:.1f} ML/d. The oxygen for COD "
+        f"falls by {1 - young.oxygen_demand / old.oxygen_demand:.0%}, but today's aerators still "
+        f"stop at {aerated.flow / MEGALITRE:.1f} ML/d. And the model takes the sludge age "
         "as given and knows nothing of the permit. At 14 °C, with part of the reactor unaerated, "
         "12 d may leave the nitrifiers too little margin; chapter 3 shows how to check. There is "
         f"also {young.waste_sludge / old.waste_sludge - 1:.0%} more sludge to waste, and "
