@@ -33,7 +33,9 @@ def flask(ax: Axes, culture: batch.Culture) -> None:
     ax.plot(culture.times, culture.substrate, "--", color=ORANGE, label="substrate, S")
     ax.plot(culture.times, culture.biomass, color=BLUE, label="biomass, X")
     ax.set(xlabel="Time (d)", ylabel="Concentration (mg/L)", xlim=(0, culture.times[-1]))
-    ax.legend(loc="upper right")
+    top = max(culture.substrate.max(), culture.biomass.max())
+    ax.set_ylim(-0.03 * top, 1.18 * top)
+    ax.legend(loc="upper center", ncols=2)
 
 
 def yield_line(ax: Axes, culture: batch.Culture) -> None:
