@@ -1,6 +1,6 @@
 """Chapter 2: the stirred tank with recycle."""
 
-import math
+import numpy as np
 
 from sludgekit import cstr
 from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
@@ -11,30 +11,34 @@ _GROWTH = Monod(mu_max=2.4, half_saturation=100, decay=0.048, growth_yield=0.5)
 _CONSTANTS = "Take $\\mu_{max}$ = 2.4 /d, $K_s$ = 100 mg/L, $k_d$ = 0.048 /d and $Y$ = 0.5."
 
 
-def stronger_feed(draw: Draw) -> Prediction:
-    feed, srt = draw(200, 150, 180, 220), draw(6, 5, 8, 10)
-    before, after = (
-        cstr.steady_state(_GROWTH, strength, srt, 0.25) for strength in (feed, 2 * feed)
+def one_change(draw: Draw) -> Prediction:
+    plant = {"feed": draw(200, 150, 180, 220), "srt": draw(6, 5, 8, 10), "hrt": 0.25}
+    doubled, event = draw(
+        ("feed", "A brewery opens, and the feed's strength doubles at the same sludge age"),
+        ("hrt", "A second tank is built, which doubles the volume at the same sludge age"),
+        ("srt", "The operator wastes less, which doubles the sludge age"),
     )
+    before = cstr.steady_state(_GROWTH, **plant)
+    after = cstr.steady_state(_GROWTH, **plant | {doubled: 2 * plant[doubled]})
     outcomes = {
-        (False, False): "both the effluent substrate and the biomass are higher",
-        (False, True): "the effluent substrate is higher, and the biomass is the same",
-        (True, False): "the effluent substrate is the same, and the biomass is higher",
-        (True, True): "both are the same",
+        (1, 1): "both the effluent substrate and the biomass concentration are higher",
+        (-1, 1): "the effluent substrate is lower, and the biomass concentration is higher",
+        (0, 1): "the effluent substrate is the same, and the biomass concentration is higher",
+        (0, -1): "the effluent substrate is the same, and the biomass concentration is lower",
+        (-1, -1): "both are lower",
     }
+    changes = np.round([after.substrate - before.substrate, after.biomass - before.biomass], 6)
     return Prediction(
-        title="a stronger feed",
-        question=f"A brewery opens, and the feed rises from {feed} to {2 * feed} mg/L. The "
-        f"operator holds the sludge age at {srt} d. Once the Monod tank is steady again:",
+        title="one change",
+        question=f"A Monod tank is fed {plant['feed']} mg/L, at a sludge age of {plant['srt']} d. "
+        f"{event}. The flow is unchanged. Once the tank is steady again:",
         options=list(outcomes.values()),
-        answer=outcomes[
-            math.isclose(before.substrate, after.substrate),
-            math.isclose(before.biomass, after.biomass),
-        ],
-        hint="Look for $S_0$ in the equation for $S$, and then in the equation for $X$.",
-        solution=f"The sludge age fixes the growth rate, and so $S$ stays at {after.substrate:.1f} "
-        f"mg/L. The extra food makes extra biomass: with a 6 h retention time, $X$ rises from "
-        f"{before.biomass:,.0f} to {after.biomass:,.0f} mg/L. The clarifier has to bear that.",
+        answer=outcomes[tuple(np.sign(changes))],
+        hint="Look for what has changed in the equation for $S$, and then in the one for $X$.",
+        solution="The sludge age alone fixes the growth rate, and so $S$: it was "
+        f"{before.substrate:.1f} mg/L and is now {after.substrate:.1f}. $X$ is in proportion to "
+        "$(S_0 - S)/\\theta$, and rises with $\\theta_c$. In the chapter's tank it goes from "
+        f"{before.biomass:,.0f} to {after.biomass:,.0f} mg/L.",
     )
 
 
@@ -137,4 +141,4 @@ def never_waste(draw: Draw) -> OpenQuestion:
     )
 
 
-PROBLEMS = (stronger_feed, true_sludge_age, washout_age, tank_volume, never_waste)
+PROBLEMS = (one_change, true_sludge_age, washout_age, tank_volume, never_waste)
