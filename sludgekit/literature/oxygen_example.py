@@ -36,7 +36,8 @@ LIMITS = constrained.Limits(
 )
 SELECTED_SRT = 8.0
 
-_AGES = (0.5, 1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 25)
+_AGES = (0.5, 1, 2, 3, 5, 6, 8, 10, 15, 25)
+_SELECTED_VOLUME = 24_000.0  # m³, an input only to the check of its MLVSS
 _CELL_NITROGEN_AT_WASHOUT = 12.0  # g/m³, the handout's assumption
 
 
@@ -101,7 +102,6 @@ def rounded_design() -> dict[str, float]:
     volume, hrt = round(float(tank.volume), -3), round(float(tank.hrt), 2)
     oxygen = fate.carbon_oxygen * PROCESS.flow / volume + fate.nitrogen_oxygen / hrt
     return {
-        "solids": float(tank.solids * tank.volume / volume),
         "oxygen_uptake": float(oxygen),
         "active_fraction": float(fate.heterotrophs / PROCESS.cod_per_vss / hrt / LIMITS.solids),
     }
@@ -127,7 +127,7 @@ def computed() -> dict[tuple[str, str], float]:
             "Volume at 8 d (m³)": tank.volume,
             "Retention time (d)": tank.hrt,
             "Effluent COD (mg/L)": tank.substrate,
-            "MLVSS in the rounded volume (mg/L)": rounded_design()["solids"],
+            "MLVSS in a tank of 24,000 m³ (mg/L)": tank.solids * tank.volume / _SELECTED_VOLUME,
             "Oxygen uptake (mg/L/d)": tank.oxygen_uptake,
             "Sludge wasted (t/d)": tank.wasted_solids / TONNE,
             "Heterotrophs × retention time (mg COD·d/L)": fate.heterotrophs,

@@ -44,11 +44,10 @@ def feasible_region(ax: Axes, process: constrained.Process, limits: constrained.
     ax.axvline(float(best.srt), color=GREY, linestyle=":", label=f"{best.srt_set_by} limit")
     floor = np.where(tanks.feasible, volumes, np.nan)
     ax.fill_between(ages, floor, top, color=GREEN, alpha=0.18, lw=0, label="meets every limit")
-    mark(
-        ax, float(best.srt), float(best.volume) / MEGALITRE, "smallest", offset=(-6, 6), colour=RED
-    )
+    offset = (-6, 6) if best.srt > 2.9 else (6, 16)  # no room on the left of a young sludge
+    mark(ax, float(best.srt), float(best.volume) / MEGALITRE, "smallest", offset=offset, colour=RED)
     ax.set(xlim=(0, limits.max_srt), ylim=(0, top), xlabel=_AGE, ylabel="Tank volume (1,000 m³)")
-    ax.legend(loc="lower right", ncols=2)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0)
 
 
 def mark_tank(ax: Axes, tank: constrained.Tank, name: str) -> None:
