@@ -49,10 +49,11 @@ def flux_curves(
     if limit.exists:
         dip, floor = float(limit.concentration), float(limit.underflow_concentration)
         level = float(limit.flux) / _KG_PER_M2_H
-        _line(ax, [0, floor, floor], [limit.flux, limit.flux, 0], color=RED, ls=":", lw=1.5)
-        mark(ax, dip / KG, level, "limiting flux", offset=(0, 12), colour=RED)
-        note(ax, floor / KG, level / 2, "underflow\nconcentration", offset=(5, 0), colour=RED)
-    ax.legend(loc="upper right")
+        corner = [0, floor, floor], [limit.flux, limit.flux, 0]
+        _line(ax, *corner, color=RED, ls=":", lw=1.5, label="limiting flux, $G_L$")
+        mark(ax, dip / KG, level, colour=RED)
+        note(ax, floor / KG, level / 2, "$X_u$", offset=(3, 0), colour=RED)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0)
 
 
 def tangent(ax: Axes, limit: clarifier.LimitingFlux, colour: str = RED) -> None:

@@ -6,10 +6,10 @@ from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import HOUR, KG
 
 
-def faster_underflow(draw: Draw) -> Prediction:
+def change_the_pumping(draw: Draw) -> Prediction:
     sludge = Vesilind.from_dsvi(dsvi := draw(100, 80, 120, 140))
-    slow = draw(0.3, 0.2, 0.25)
-    before, after = (clarifier.limiting_flux(sludge, u / HOUR) for u in (slow, 2 * slow))
+    old, new = draw((0.3, 0.6), (0.6, 0.3), (0.2, 0.4), (0.5, 0.25))
+    before, after = (clarifier.limiting_flux(sludge, u / HOUR) for u in (old, new))
     flux_gain = after.flux / before.flux
     thickness_gain = after.underflow_concentration / before.underflow_concentration
     outcomes = {
@@ -19,15 +19,15 @@ def faster_underflow(draw: Draw) -> Prediction:
         (False, False): "less solids, and a thinner underflow",
     }
     return Prediction(
-        title="pump harder",
+        title="change the pumping",
         question=f"A clarifier works at its limiting flux, on a sludge with a DSVI of {dsvi} mL/g. "
-        f"You double the underflow velocity from {slow} m/h. At its new limit, it passes:",
+        f"You change the underflow velocity from {old} to {new} m/h. At its new limit, it passes:",
         options=list(outcomes.values()),
         answer=outcomes[bool(flux_gain > 1), bool(thickness_gain > 1)],
-        hint="The bulk flux doubles, but the settling flux does not. And $X_u = G_L/u$.",
+        hint="The bulk flux follows $u$, but the settling flux does not. And $X_u = G_L/u$.",
         solution=f"The limiting flux is multiplied by {flux_gain:.2f}, and the water that carries "
-        f"it by 2. So the underflow concentration is multiplied by {thickness_gain:.2f}: more "
-        "solids, in a thinner stream.",
+        f"it by {new / old:g}. So the underflow concentration is multiplied by "
+        f"{thickness_gain:.2f}. Faster pumping passes more solids, in a thinner stream.",
     )
 
 
@@ -137,4 +137,4 @@ def rising_blanket(draw: Draw) -> OpenQuestion:
     )
 
 
-PROBLEMS = (faster_underflow, solids_loading, thickest_underflow, least_area, rising_blanket)
+PROBLEMS = (change_the_pumping, solids_loading, thickest_underflow, least_area, rising_blanket)
