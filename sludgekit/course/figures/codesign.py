@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sludgekit import InfeasibleError, tower
-from sludgekit.course.plots import BLUE, GREY, ORANGE, note
+from sludgekit.course.plots import BLUE, GREY, ORANGE, mark, note
 
-__all__ = ["two_part_bars", "volume_map"]
+__all__ = ["bod_against_wasting", "two_part_bars", "volume_map"]
 
 
 def volume_map(
@@ -29,10 +29,32 @@ def volume_map(
     ax.contourf(recycle_ratios, substrates, excess, levels, colors=shades, extend="max")
     lines = ax.contour(recycle_ratios, substrates, excess, levels[1:], colors=GREY, linewidths=0.8)
     for level, path in zip(levels[1:], lines.get_paths(), strict=True):
-        ratio, substrate = path.vertices[path.vertices[:, 1].argmin()]
+        points = np.asarray(path.vertices)
+        ratio, substrate = points[points[:, 1].argmin()]
         note(ax, ratio, substrate, f"+{level:g}%", offset=(0, -2))
     ax.set(xlabel="Recycle ratio, r", ylabel="Effluent substrate, S (mg/L)")
     ax.grid(False)
+
+
+def bod_against_wasting(ax: Axes, best: tower.SteadyState, waste_ratios: np.ndarray) -> None:
+    """The effluent of a built plant at its best recycle ratio, as the wasting varies."""
+    ratios = np.union1d(waste_ratios, best.waste_ratio)
+    runs = [
+        tower.simulate(
+            best.plant,
+            stage_volume=best.stage_volume,
+            area=best.area,
+            recycle_ratio=best.recycle_ratio,
+            waste_ratio=ratio,
+        )
+        for ratio in ratios
+    ]
+    percent = 100 * ratios
+    ax.plot(percent, [run.effluent_bod for run in runs], label="effluent BOD")
+    ax.plot(percent, [run.effluent_substrate for run in runs], "--", label="its substrate alone")
+    mark(ax, 100 * best.waste_ratio, best.effluent_bod, "best", offset=(4, 8))
+    ax.set(xlabel="Wasting (% of the feed)", ylabel="BOD (mg/L)", ylim=(0, None))
+    ax.legend(loc="lower right")
 
 
 def two_part_bars(

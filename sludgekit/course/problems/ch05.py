@@ -10,22 +10,27 @@ from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.units import HOUR
 
 
-def tighter_standard(draw: Draw) -> Prediction:
-    standard = draw(10, 8, 12, 14)
+def new_standard(draw: Draw) -> Prediction:
+    standard = draw(10, 30, 12, 35)
     before, after = tower.optimize(PLANT), tower.optimize(replace(PLANT, effluent_bod=standard))
     tank = after.tower_volume / before.tower_volume - 1
     clarifier = after.clarifier_volume / before.clarifier_volume - 1
-    options = ["only the tank grows", "only the clarifier grows", "both grow"]
+    outcomes = {
+        (True, False): "the tank grows, and the clarifier does not",
+        (False, True): "the clarifier grows, and the tank does not",
+        (True, True): "both grow",
+        (False, False): "both shrink",
+    }
     return Prediction(
-        title="a tighter standard",
-        question=f"The standard for this chapter's plant falls from 20 to {standard} mg/L of BOD, "
+        title="a new standard",
+        question=f"The standard for this chapter's plant goes from 20 to {standard} mg/L of BOD, "
         "and you design again for the least total volume. What happens?",
-        options=options,
-        answer=options[0 if clarifier <= 0 else 1 if tank <= 0 else 2],
+        options=list(outcomes.values()),
+        answer=outcomes[tank > 0, clarifier > 0],
         hint="The standard has two terms, $S$ and $0.5\\,X_e$. Which unit pays for each?",
-        solution=f"The tank changes by {tank:+.0%} and the clarifier by {clarifier:+.0%}. Each "
-        "milligram removed costs more than the last in either unit, so it is cheapest to share "
-        "the cut between them.",
+        solution=f"The tank changes by {tank:+.0%} and the clarifier by {clarifier:+.0%}. In "
+        "either unit, each milligram removed costs more than the last. So it is cheapest to share "
+        "any change in the budget between them.",
     )
 
 
@@ -99,4 +104,4 @@ def build_the_optimum(draw: Draw) -> OpenQuestion:
     )
 
 
-PROBLEMS = (tighter_standard, clarifier_for_clarity, smallest_plant, build_the_optimum)
+PROBLEMS = (new_standard, clarifier_for_clarity, smallest_plant, build_the_optimum)
