@@ -105,3 +105,20 @@ def test_table_rounds_as_an_engineer_would():
     shown = table(data, decimals={"r": 2})
     assert shown.loc["a"].tolist() == ["23,900", "0.00", "1"]
     assert shown.loc["b"].tolist() == ["–", "0.46", "1,200"]
+
+
+def named_bars(ax, level):
+    ax.bar([f"case {level}", "other"], [level, 1])
+    return "bars"
+
+
+def image_with_a_scale(ax, level):
+    ax.figure.colorbar(ax.imshow([[0, level]]), cax=ax.inset_axes((1.02, 0, 0.03, 1)))
+    return "image"
+
+
+@pytest.mark.parametrize("draw", [named_bars, image_with_a_scale])
+def test_a_redrawn_picture_is_the_same_as_a_fresh_one(draw):
+    moved = Explorer(draw, level=Slider("a", 1, 5, 2, 1))
+    moved.move(level=4)
+    assert moved.picture == Explorer(draw, level=Slider("a", 1, 5, 4, 1)).picture

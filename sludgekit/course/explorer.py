@@ -150,8 +150,11 @@ def _spacing(
 
 def _wipe(ax: Axes) -> None:
     """Empty the axes but keep their ticks, which `ax.clear()` would rebuild at great cost."""
+    if ax.have_units():  # names or dates along an axis, which only `clear` forgets
+        ax.clear()
+        return
     drawn = [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.images, *ax.artists]
-    for artist in [*drawn, *ax.child_axes, *filter(None, [ax.get_legend()])]:
+    for artist in [*ax.child_axes, *drawn, *filter(None, [ax.get_legend()])]:
         artist.remove()
     ax.containers.clear()
     ax.set_prop_cycle(None)
