@@ -48,16 +48,17 @@ TEMPLATES = DATA / "templates"
 _TIME = ("time", "elapsed time", "t", "minutes", "min", "hours", "days", "day")
 # Many things are measured in mg/L, so a BOD or a substrate must go by its name.
 _BOD = ("BOD", "BOD5", "CBOD", "CBOD5", "BSB", "BSB5", "DBO", "DBO5")
+_COD = ("COD", "soluble COD", "sCOD")
 _PROFILE = {
     "time": Column((*_TIME, "travel time", "detention time", "aeration time"), "h", by_unit=True),
-    "bod": Column((*_BOD, "soluble BOD", "COD", "substrate", "S"), "mg/L"),
+    "bod": Column((*_BOD, "soluble BOD", "sBOD", *_COD, "substrate", "S"), "mg/L"),
 }
 _BOTTLE = {
     "time": Column((*_TIME, "incubation time"), "d", by_unit=True),
     "bod": Column((*_BOD, "BODt", "BOD exerted", "oxygen used"), "mg/L"),
 }
 _GROWTH = {
-    "substrate": Column(("substrate", "substrate concentration", "S", "COD", *_BOD), "mg/L"),
+    "substrate": Column(("substrate", "substrate concentration", "S", *_COD, *_BOD), "mg/L"),
     "rate": Column(("growth rate", "specific growth rate", "mu", "μ", "rate"), "1/d", by_unit=True),
 }
 _GROWTH_CONDITIONS = {

@@ -100,6 +100,10 @@ def test_too_few_points_tells_where_the_rest_went():
         analyses.bod_profile(b"Time (h),BOD\n0,40\n1,12\n2,<2\n3,<2\n")
 
 
+def test_soluble_cod_is_a_substrate():
+    assert analyses.bod_profile(b"t,sCOD (mg/L)\n0,80\n1,40\n2,20").fit.initial == pytest.approx(80)
+
+
 def test_a_skipped_sample_may_be_zero():
     result = analyses.bod_profile(b"Time (h),BOD\n0,0\n1,40\n2,20\n3,10", skip=1)
     assert result.fit.initial == pytest.approx(80)

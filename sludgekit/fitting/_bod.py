@@ -116,7 +116,7 @@ class BottleFit(Fit):
         if self.y[self.x.argmax()] < _FALLEN * self.y[self.x.argmin()]:
             yield "The readings fall with time. Give the oxygen used, not the oxygen left."
         yield from self._undetermined("ultimate", "Read the bottles until the curve levels off.")
-        yield from self._undetermined("rate", "Read them both before and after the curve bends.")
+        yield from self._undetermined("rate", "Read the bottles before and after the curve bends.")
 
 
 def bod_curve(days: ArrayLike, bod: ArrayLike, *, warn: bool = True) -> BottleFit:
