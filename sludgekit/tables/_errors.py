@@ -14,7 +14,7 @@ class MissingColumnError(TableError):
 
     def __init__(self, names: Sequence[str], present: Sequence[str], advice: str) -> None:
         super().__init__(
-            f"No column is headed {listed([quoted(name) for name in names[:5]], ' or ')}. "
+            f"No column is headed {listed([quoted(name) for name in names], ' or ')}. "
             f"The sheet has {listed([quoted(name) for name in present])}. {advice}"
         )
 
