@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Floats: TypeAlias = float | Array
+Flags: TypeAlias = bool | NDArray[np.bool_]
 
 
 def as_array(values: ArrayLike) -> Array:

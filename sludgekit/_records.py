@@ -1,12 +1,33 @@
 """How parameters and results show themselves: a line a quantity, rounded, with units."""
 
 import math
+from collections import Counter
 from dataclasses import MISSING, field, fields
 from typing import Any, ClassVar
 
 import numpy as np
 
+from sludgekit.units import CM, FOOT, HOUR, KG, LITRE, MEGALITRE, POUND, SECOND
+
 _LONGEST_SERIES = 10
+# The units that engineers use, in which a quantity may be shown as well.
+_SECOND_UNITS = {
+    "%": 0.01,
+    "µm": 1e-6,
+    "h": HOUR,
+    "1/h": 1 / HOUR,
+    "m/h": 1 / HOUR,
+    "cm²/s": CM**2 / SECOND,
+    "L": LITRE,
+    "L/h": LITRE / HOUR,
+    "ML/d": MEGALITRE,
+    "kg": KG,
+    "kg/d": KG,
+    "kg/m³": KG,
+    "m³/kg": 1 / KG,
+    "kg/m²/h": KG / HOUR,
+    "lb/d per 1,000 ft³": POUND / (1000 * FOOT**3),
+}
 
 
 def significant(value: float, digits: int = 4) -> str:
@@ -26,15 +47,9 @@ def significant(value: float, digits: int = 4) -> str:
     return f"{float(scientific):,.{max(digits - 1 - exponent, 0)}f}"
 
 
-def quantity(
-    unit: str = "",
-    *,
-    default: Any = MISSING,
-    also: tuple[str, float] | None = None,
-    kw_only: Any = MISSING,
-) -> Any:
-    """A dataclass field with a unit. `also=("kg", KG)` shows it in a second unit too."""
-    return field(default=default, kw_only=kw_only, metadata={"unit": unit, "also": also})
+def quantity(unit: str = "", *, default: Any = MISSING, also: str | None = None) -> Any:
+    """A dataclass field with a unit. `also="kg"` shows it in a second unit too."""
+    return field(default=default, metadata={"unit": unit, "also": also})
 
 
 class Record:
@@ -61,16 +76,20 @@ class Record:
         return {"text/plain": str(self)}
 
 
-def _describe(value: Any, unit: str, also: tuple[str, float] | None) -> str:
-    if value is None:
-        return "none"
-    if np.asarray(value, dtype=object).size == 0:
+def _describe(value: Any, unit: str, also: str | None) -> str:
+    if value is None or np.asarray(value, dtype=object).size == 0:
         return "none"
     values = np.asarray(value)
     if values.dtype.kind not in "iuf":
-        return ", ".join(map(str, value)) if isinstance(value, tuple | np.ndarray) else str(value)
+        return _words(values.ravel()) if isinstance(value, tuple | np.ndarray) else str(value)
     text = f"{_numbers(values)} {unit}".rstrip()
-    return f"{text} ({_numbers(values / also[1])} {also[0]})" if also else text
+    return f"{text} ({_numbers(values / _SECOND_UNITS[also])} {also})" if also else text
+
+
+def _words(values: Any) -> str:
+    if values.size > _LONGEST_SERIES:
+        return ", ".join(f"{count} {word}" for word, count in Counter(map(str, values)).items())
+    return ", ".join(map(str, values))
 
 
 def _numbers(values: Any) -> str:

@@ -13,18 +13,17 @@ import numpy as np
 from scipy import constants
 from scipy.optimize import minimize
 
-from sludgekit import _checks, constrained, tower
+from sludgekit import _checks, tower
 from sludgekit._arrays import Array
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import Record, quantity, significant
-from sludgekit.units import KG
+from sludgekit.constrained import COD_PER_CELLS
 
 __all__ = ["OXYGEN_IN_AIR", "Demand", "demand", "smallest_tower"]
 
 # g/m³ of dry air at 20 °C and one atmosphere: 20.95% of its molecules, at 32 g/mol.
 OXYGEN_IN_AIR = 0.2095 * 32.0 * constants.atm / (constants.R * (constants.zero_Celsius + 20))
 
-_COD_PER_SOLIDS = constrained.Process.cod_per_vss
 _RECYCLE_RANGE = (1e-3, 10.0)
 
 
@@ -33,7 +32,7 @@ class Demand(Record):
     """The oxygen that a tower uses. Arrays hold a value for each stage, from the bottom up."""
 
     uptake: Array = quantity("g O₂/m³/d")
-    oxygen: Array = quantity("g O₂/d", also=("kg/d", KG))
+    oxygen: Array = quantity("g O₂/d", also="kg/d")
 
     _derived: ClassVar = {"peak_uptake": "g O₂/m³/d", "total": "g O₂/d"}
 
@@ -45,6 +44,7 @@ class Demand(Record):
     def total(self) -> float:
         return float(self.oxygen.sum())
 
+    @_checks.guarded
     def fresh_air(self, efficiency: float) -> Array:
         """The least air for each stage, m³/d at 20 °C, if each has a supply of its own.
 
@@ -57,6 +57,7 @@ class Demand(Record):
         _checks.fraction(efficiency=efficiency)
         return self.oxygen / (efficiency * OXYGEN_IN_AIR)
 
+    @_checks.guarded
     def rising_air(self, efficiency: float) -> float:
         """The least air, m³/d at 20 °C, if one stream rises through every stage in turn.
 
@@ -66,8 +67,9 @@ class Demand(Record):
         return float((self.fresh_air(efficiency) + used_below / OXYGEN_IN_AIR).max())
 
 
+@_checks.guarded
 def demand(
-    state: tower.SteadyState, *, cod_per_bod: float, cod_per_solids: float = _COD_PER_SOLIDS
+    state: tower.SteadyState, *, cod_per_bod: float, cod_per_solids: float = COD_PER_CELLS
 ) -> Demand:
     """The COD that each stage destroys: that of the substrate eaten, less that of the new cells.
 
@@ -95,13 +97,14 @@ def demand(
     return Demand(uptake, uptake * state.stage_volume)
 
 
+@_checks.guarded
 def smallest_tower(
     plant: tower.Plant,
     stages: int,
     oxygen_supply: float,
     *,
     cod_per_bod: float,
-    cod_per_solids: float = _COD_PER_SOLIDS,
+    cod_per_solids: float = COD_PER_CELLS,
     series: bool = False,
 ) -> tower.SteadyState:
     """The least total volume in which no stage takes up more than `oxygen_supply`, g/m³/d.

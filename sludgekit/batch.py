@@ -1,13 +1,12 @@
 """Growth in a closed, mixed flask: nothing flows in and nothing flows out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
 
-from sludgekit import _checks
+from sludgekit import _checks, _ode
 from sludgekit._arrays import Array, as_array
 from sludgekit._records import Record, quantity
 from sludgekit.kinetics import GrowthLaw
@@ -25,6 +24,7 @@ class Culture(Record):
     decayed: Array = quantity("g/m³")
 
 
+@_checks.guarded
 def grow(growth: GrowthLaw, substrate: float, biomass: float, times: ArrayLike) -> Culture:
     """Follow a flask from its substrate and biomass at time zero, in g/m³, through times in days.
 
@@ -46,19 +46,16 @@ def grow(growth: GrowthLaw, substrate: float, biomass: float, times: ArrayLike) 
         rate = growth.unchecked_rate(max(state[0], 0.0), cells) if biomass else 0.0
         return [-rate * cells / growth.growth_yield, rate - growth.decay, growth.decay * cells]
 
-    left, log_growth, decayed = integrate(change, [substrate, 0.0, 0.0], times)
+    left, log_growth, decayed = follow(change, [substrate, 0.0, 0.0], times)
     return Culture(as_array(times), np.maximum(left, 0), biomass * np.exp(log_growth), decayed)
 
 
-def integrate(
-    change: Callable[[float, Array], Sequence[float]], start: Sequence[float], times: ArrayLike
+def follow(
+    change: Callable[[float, Array], list[float]], start: list[float], times: ArrayLike
 ) -> Array:
     """A flask's states from time zero: a row for each state and a column for each time."""
+    _checks.series(times)
     _checks.non_negative(times=times)
-    times = as_array(times)
-    if times.ndim != 1 or times.size == 0 or times[-1] == 0 or np.any(np.diff(times) <= 0):
-        raise ValueError("times must be a list of increasing times that ends after zero")
-    solution = solve_ivp(change, (0, times[-1]), start, "LSODA", times, rtol=1e-9, atol=1e-11)
-    if not solution.success:
-        raise ValueError(f"These rates could not be integrated: {solution.message}")
-    return solution.y
+    if not np.any(times):
+        raise ValueError("times must end after zero")
+    return _ode.integrate(change, start, np.append(0.0, times), rtol=1e-10, atol=1e-11)[1:].T

@@ -14,13 +14,14 @@ from sludgekit import _checks
 from sludgekit._arrays import Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import Record, quantity
-from sludgekit.units import HOUR, LITRE
+from sludgekit.units import HOUR
 
 __all__ = ["FluidisedBed", "average_solids", "plug_flow", "solids_fraction"]
 
 _FLOC_DENSITY = 1e6  # g/m³: Pan reads 1,000 mg/L as 0.1% by volume
 
 
+@_checks.guarded
 def plug_flow(initial: ArrayLike, time_constant: ArrayLike, time: ArrayLike) -> Floats:
     """BOD, g/m³, after a travel time in days through a tank with no mixing along its length.
 
@@ -43,6 +44,7 @@ def solids_fraction(mlss: ArrayLike) -> Floats:
     return plain(fraction)
 
 
+@_checks.guarded
 def average_solids(
     times: ArrayLike, mlss: ArrayLike, rule: Literal["trapezoid", "right"] = "trapezoid"
 ) -> float:
@@ -55,14 +57,9 @@ def average_solids(
     >>> average_solids(times, mlss), average_solids(times, mlss, "right")
     (875.0, 700.0)
     """
-    _checks.finite(times=times)
+    _checks.series(times, 2, mlss=mlss)
     _checks.non_negative(mlss=mlss)
-    times, mlss = as_array(times), as_array(mlss)
-    if times.ndim != 1 or times.shape != mlss.shape or times.size < 2:
-        raise ValueError("times and mlss must be two series of one length, 2 or more")
-    intervals = np.diff(times)
-    if np.any(intervals <= 0):
-        raise ValueError("times must increase from each sample to the next")
+    intervals, mlss = np.diff(as_array(times)), as_array(mlss)
     if rule not in ("trapezoid", "right"):
         raise ValueError(f"rule must be 'trapezoid' or 'right', not {rule!r}")
     heights = mlss[1:] if rule == "right" else (mlss[:-1] + mlss[1:]) / 2
@@ -82,15 +79,16 @@ class FluidisedBed(Record):
     (55026, 18.0)
     """
 
-    flow: float = quantity("m³/d", also=("L/h", LITRE / HOUR))
+    flow: float = quantity("m³/d", also="L/h")
     feed: float = quantity("g/m³")
-    fluid_volume: float = quantity("m³", also=("L", LITRE))
-    transfer_rate: float = quantity("m³/d", also=("L/h", LITRE / HOUR))
+    fluid_volume: float = quantity("m³", also="L")
+    transfer_rate: float = quantity("m³/d", also="L/h")
     surface_concentration: float = quantity("g/m³")
 
-    _derived: ClassVar[dict[str, str]] = {"time_constant": "d"}
+    _derived: ClassVar = {"time_constant": "d"}
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(flow=self.flow, feed=self.feed, fluid_volume=self.fluid_volume)
         _checks.non_negative(
             transfer_rate=self.transfer_rate, surface_concentration=self.surface_concentration
@@ -99,6 +97,7 @@ class FluidisedBed(Record):
             raise ValueError("transfer_rate must be less than flow, or the BOD never levels off")
 
     @classmethod
+    @_checks.guarded
     def from_decay(
         cls, initial: float, time_constant: float, mlss: float, flow: float
     ) -> "FluidisedBed":
@@ -121,6 +120,7 @@ class FluidisedBed(Record):
         """T = V_f / (Q − K_d A_s), d."""
         return self.fluid_volume / (self.flow - self.transfer_rate)
 
+    @_checks.guarded
     def bod(self, time: ArrayLike) -> Floats:
         """BOD, g/m³, at a time in days (equation 27).
 

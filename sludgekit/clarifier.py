@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from sludgekit import _checks
-from sludgekit._arrays import Floats, as_array, plain
+from sludgekit._arrays import Array, Flags, Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import Record, quantity
 from sludgekit.settling import SettlingLaw
-from sludgekit.units import HOUR, KG
+from sludgekit.units import HOUR
 
 __all__ = [
     "LimitingFlux",
@@ -36,19 +36,19 @@ __all__ = [
 
 Loading = Literal["underloaded", "critical", "overloaded"]
 
-_IN_M_PER_H = ("m/h", 1 / HOUR)
-_IN_KG_PER_M2_H = ("kg/m²/h", KG / HOUR)
 # A load within this fraction of the capacity is critical, so that rounding cannot decide.
 _CRITICAL_BAND = 1e-6
 _SLOWEST = 1e-12  # m/d: an underflow that stands for none
 
 
+@_checks.guarded
 def bulk_flux(concentration: ArrayLike, underflow_velocity: ArrayLike) -> Floats:
     """u X: the solids that the underflow draws down with the liquid."""
     _checks.non_negative(concentration=concentration, underflow_velocity=underflow_velocity)
     return plain(as_array(concentration) * as_array(underflow_velocity))
 
 
+@_checks.guarded
 def total_flux(
     sludge: SettlingLaw, concentration: ArrayLike, underflow_velocity: ArrayLike
 ) -> Floats:
@@ -60,18 +60,19 @@ def total_flux(
 class LimitingFlux(Record):
     """The dip in the total flux curve. Where it has none, the three values are infinite."""
 
-    flux: Floats = quantity("g/m²/d", also=_IN_KG_PER_M2_H)
+    flux: Floats = quantity("g/m²/d", also="kg/m²/h")
     concentration: Floats = quantity("g/m³")
     underflow_concentration: Floats = quantity("g/m³")
-    underflow_velocity: Floats = quantity("m/d", also=_IN_M_PER_H)
+    underflow_velocity: Floats = quantity("m/d", also="m/h")
 
     _derived: ClassVar = {"exists": ""}
 
     @property
-    def exists(self) -> bool | np.ndarray:
+    def exists(self) -> Flags:
         return plain(np.isfinite(self.flux))
 
 
+@_checks.guarded
 def limiting_flux(sludge: SettlingLaw, underflow_velocity: ArrayLike) -> LimitingFlux:
     """The least total flux on the way to the floor, where dG/dX = 0, and X_u = G_L / u.
 
@@ -84,15 +85,11 @@ def limiting_flux(sludge: SettlingLaw, underflow_velocity: ArrayLike) -> Limitin
     """
     _checks.positive(underflow_velocity=underflow_velocity)
     velocity = as_array(underflow_velocity)
-    exists = velocity < sludge._steepest_fall
-    concentration = np.full(velocity.shape, np.inf)
-    flux = concentration.copy()
-    if exists.any():
-        concentration[exists] = sludge._concentration_at_fall(velocity[exists])
-        flux[exists] = total_flux(sludge, concentration[exists], velocity[exists])
+    flux, concentration = _dip(sludge, velocity)
     return LimitingFlux(plain(flux), plain(concentration), plain(flux / velocity), plain(velocity))
 
 
+@_checks.guarded
 def yoshioka_tangent(sludge: SettlingLaw, underflow_concentration: float) -> LimitingFlux:
     """The limiting flux for a wanted underflow concentration, by Yoshioka's construction.
 
@@ -119,6 +116,7 @@ def yoshioka_tangent(sludge: SettlingLaw, underflow_concentration: float) -> Lim
     return limiting_flux(sludge, _velocity_where_zero(shortfall, fastest))
 
 
+@_checks.guarded
 def solids_capacity(sludge: SettlingLaw, mlss: ArrayLike, underflow_velocity: ArrayLike) -> Floats:
     """The most solids that a clarifier fed at `mlss` can pass to its floor, g/m²/d.
 
@@ -126,11 +124,11 @@ def solids_capacity(sludge: SettlingLaw, mlss: ArrayLike, underflow_velocity: Ar
     above `mlss`: the limiting flux, or the flux of the feed itself if that is less, or if the
     feed is already past the dip.
     """
-    _checks.positive(mlss=mlss)
-    limit = limiting_flux(sludge, underflow_velocity)
-    at_feed = total_flux(sludge, mlss, underflow_velocity)
-    at_dip = np.where(limit.concentration > as_array(mlss), limit.flux, np.inf)
-    return plain(np.minimum(at_feed, at_dip))
+    _checks.positive(mlss=mlss, underflow_velocity=underflow_velocity)
+    feed, velocity = as_array(mlss), as_array(underflow_velocity)
+    at_dip, concentration = _dip(sludge, velocity)
+    at_feed = _total_flux(sludge, feed, velocity)
+    return plain(np.minimum(at_feed, np.where(concentration > feed, at_dip, np.inf)))
 
 
 @dataclass(frozen=True)
@@ -143,12 +141,14 @@ class Naito(Record):
 
     coefficient: float = quantity("with X in g/m³", default=2.1)
     exponent: float = quantity(default=0.5)
-    rate: float = quantity("1/d", default=0.74 / HOUR, also=("1/h", 1 / HOUR))
+    rate: float = quantity("1/d", default=0.74 / HOUR, also="1/h")
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(coefficient=self.coefficient, rate=self.rate)
         _checks.fraction(exponent=self.exponent)
 
+    @_checks.guarded
     def effluent_solids(self, mlss: ArrayLike, holding_time: ArrayLike) -> Floats:
         """X_e in g/m³. The holding time, in days, is the volume over feed plus return flow."""
         _checks.non_negative(mlss=mlss, holding_time=holding_time)
@@ -170,6 +170,7 @@ class Separation(Record):
     load_ratio: float = quantity("of the thickening capacity")
 
 
+@_checks.guarded
 def separate(
     sludge: SettlingLaw,
     *,
@@ -213,14 +214,15 @@ class StatePoint(Record):
     state: Loading
     limited_by: Literal["thickening", "clarification"]
     mlss: float = quantity("g/m³")
-    overflow_rate: float = quantity("m/d", also=_IN_M_PER_H)
-    underflow_velocity: float = quantity("m/d", also=_IN_M_PER_H)
-    solids_loading: float = quantity("g/m²/d", also=_IN_KG_PER_M2_H)
-    capacity: float = quantity("g/m²/d", also=_IN_KG_PER_M2_H)
+    overflow_rate: float = quantity("m/d", also="m/h")
+    underflow_velocity: float = quantity("m/d", also="m/h")
+    solids_loading: float = quantity("g/m²/d", also="kg/m²/h")
+    capacity: float = quantity("g/m²/d", also="kg/m²/h")
     return_concentration: float = quantity("g/m³")
     least_return_flow: float | None = quantity("m³/d")
 
 
+@_checks.guarded
 def state_point(
     sludge: SettlingLaw, *, flow: float, return_flow: float, area: float, mlss: float
 ) -> StatePoint:
@@ -250,9 +252,11 @@ def state_point(
     )
 
 
+@_checks.guarded
 def least_return_flow(sludge: SettlingLaw, *, flow: float, area: float, mlss: float) -> float:
     """The return flow, m³/d, at which the underflow line just touches the settling flux curve."""
     _checks.positive(flow=flow, area=area, mlss=mlss)
+    sludge._require_one("sludge")
     overflow_rate = flow / area
     settling_velocity = float(sludge.velocity(mlss))
     # The hair of slack admits a design that sets the overflow rate equal to v_s.
@@ -272,6 +276,20 @@ def least_return_flow(sludge: SettlingLaw, *, flow: float, area: float, mlss: fl
     while spare_capacity(fastest) < 0:
         fastest *= 2
     return area * _velocity_where_zero(spare_capacity, fastest)
+
+
+def _total_flux(sludge: SettlingLaw, concentration: Array, velocity: Array) -> Array:
+    return concentration * velocity + sludge._velocity(concentration) * concentration
+
+
+def _dip(sludge: SettlingLaw, velocity: Array) -> tuple[Array, Array]:
+    """The total flux and the concentration at the dip; both infinite where there is none."""
+    exists = velocity < sludge._steepest_fall
+    flux, concentration = np.full(velocity.shape, np.inf), np.full(velocity.shape, np.inf)
+    if exists.any():
+        concentration[exists] = sludge._concentration_at_fall(velocity[exists])
+        flux[exists] = _total_flux(sludge, concentration[exists], velocity[exists])
+    return flux, concentration
 
 
 def _velocity_where_zero(function: Callable[[float], float], fastest: float) -> float:

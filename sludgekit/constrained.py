@@ -6,17 +6,16 @@ are left out of the solids, of the nitrogen taken into cells and of the oxygen t
 """
 
 from dataclasses import dataclass, field
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sludgekit import _checks, cstr
-from sludgekit._arrays import Floats, as_array, plain
+from sludgekit._arrays import Flags, Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import Record, quantity
 from sludgekit.kinetics import Monod
-from sludgekit.units import HOUR, KG
 
 __all__ = [
     "OXYGEN_PER_NITROGEN",
@@ -31,8 +30,8 @@ __all__ = [
 ]
 
 OXYGEN_PER_NITROGEN = 4.57  # two O₂ for each N, 64/14
+COD_PER_CELLS = 1.42  # g COD/g VSS
 
-_Flags: TypeAlias = bool | NDArray[np.bool_]
 _TRACE = 1e-12  # g/m³
 _SEARCH_POINTS = 400
 _SEARCH_PASSES = 5
@@ -49,17 +48,15 @@ class Process(Record):
     ammonia: float = quantity("g N/m³")
     debris_fraction: float = quantity("g/g decayed")
     nitrogen_content: float = quantity("g N/g COD of cells")
-    cod_per_vss: float = quantity("g COD/g VSS", default=1.42)
+    cod_per_vss: float = quantity("g COD/g VSS", default=COD_PER_CELLS)
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(flow=self.flow, cod=self.cod, cod_per_vss=self.cod_per_vss)
         _checks.non_negative(ammonia=self.ammonia)
         _checks.fraction(
             debris_fraction=self.debris_fraction, nitrogen_content=self.nitrogen_content
         )
-        for name in ("heterotrophs", "nitrifiers"):
-            if not isinstance(getattr(self, name), Monod):
-                raise ValueError(f"{name} must follow kinetics.Monod")
         if self.heterotrophs.growth_yield >= 1:
             raise ValueError("heterotrophs must have a growth_yield below 1 g COD/g COD")
 
@@ -79,6 +76,7 @@ class Limits(Record):
     max_srt: float = quantity("d", default=100.0)
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(oxygen_supply=self.oxygen_supply, solids=self.solids, max_srt=self.max_srt)
         _checks.non_negative(cod=self.cod, ammonia=self.ammonia, min_srt=self.min_srt)
         if self.min_srt >= self.max_srt:
@@ -105,7 +103,7 @@ class Conversion(Record):
     observed_yield: Floats = quantity("g COD/g COD")
     carbon_oxygen: Floats = quantity("g O₂/m³")
     nitrogen_oxygen: Floats = quantity("g O₂/m³")
-    short_of_nitrogen: _Flags = quantity()
+    short_of_nitrogen: Flags = quantity()
 
 
 @dataclass(frozen=True)
@@ -119,22 +117,22 @@ class Tank(Record):
     volume: Floats = quantity("m³")
     volume_for_oxygen: Floats = quantity("m³")
     volume_for_solids: Floats = quantity("m³")
-    hrt: Floats = quantity("d", also=("h", HOUR))
+    hrt: Floats = quantity("d", also="h")
     solids: Floats = quantity("g VSS/m³")
     oxygen_uptake: Floats = quantity("g O₂/m³/d")
     substrate: Floats = quantity("g COD/m³")
     ammonia: Floats = quantity("g N/m³")
-    wasted_solids: Floats = quantity("g VSS/d", also=("kg/d", KG))
-    meets: dict[str, _Flags] = field(repr=False, kw_only=True)
+    wasted_solids: Floats = quantity("g VSS/d", also="kg/d")
+    meets: dict[str, Flags] = field(repr=False, kw_only=True)
 
-    _derived: ClassVar[dict[str, str]] = {"volume_set_by": "", "feasible": ""}
+    _derived: ClassVar = {"volume_set_by": "", "feasible": ""}
 
     @property
     def volume_set_by(self) -> str | NDArray[np.str_]:
         return plain(np.where(self.volume_for_oxygen > self.volume_for_solids, "oxygen", "solids"))
 
     @property
-    def feasible(self) -> _Flags:
+    def feasible(self) -> Flags:
         return plain(np.array(list(self.meets.values())).all(axis=0))
 
 
@@ -145,6 +143,7 @@ class Design(Tank):
     srt_set_by: str = quantity()
 
 
+@_checks.guarded
 def convert(process: Process, srt: ArrayLike) -> Conversion:
     """What becomes of the feed's COD and nitrogen at a sludge age in days.
 
@@ -181,6 +180,7 @@ def convert(process: Process, srt: ArrayLike) -> Conversion:
     )
 
 
+@_checks.guarded
 def size(process: Process, limits: Limits, srt: ArrayLike) -> Tank:
     """The tank for a chosen sludge age in days: the larger of two volumes.
 
@@ -217,6 +217,7 @@ def size(process: Process, limits: Limits, srt: ArrayLike) -> Tank:
     )
 
 
+@_checks.guarded
 def smallest_tank(process: Process, limits: Limits) -> Design:
     """The least volume over all sludge ages, or an `InfeasibleError` naming the limit at fault.
 

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from sludgekit import _checks
-from sludgekit._arrays import Array, Floats, as_array, plain
+from sludgekit._arrays import Array, Flags, Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import Record, quantity
 from sludgekit.kinetics import GrowthLaw
-from sludgekit.units import FOOT, HOUR, KG, POUND
 
 __all__ = [
     "Flows",
@@ -28,8 +27,6 @@ __all__ = [
     "washout_srt",
 ]
 
-_US_LOADING = ("lb/d per 1,000 ft³", POUND / (1000 * FOOT**3))
-
 
 @dataclass(frozen=True)
 class SteadyState(Record):
@@ -37,15 +34,15 @@ class SteadyState(Record):
 
     feed: Floats = quantity("g/m³")
     srt: Floats = quantity("d")
-    hrt: Floats = quantity("d", also=("h", HOUR))
+    hrt: Floats = quantity("d", also="h")
     substrate: Floats = quantity("g/m³")
     biomass: Floats = quantity("g/m³")
-    washed_out: bool | NDArray[np.bool_] = quantity()
-    efficiency: Floats = quantity(also=("%", 0.01))
+    washed_out: Flags = quantity()
+    efficiency: Floats = quantity(also="%")
     observed_yield: Floats = quantity("g biomass/g substrate removed")
-    loading: Floats = quantity("g/m³/d", also=_US_LOADING)
+    loading: Floats = quantity("g/m³/d", also="lb/d per 1,000 ft³")
 
-    _derived: ClassVar[dict[str, str]] = {"food_to_microorganism": "1/d"}
+    _derived: ClassVar = {"food_to_microorganism": "1/d"}
 
     @property
     def food_to_microorganism(self) -> Floats:
@@ -62,10 +59,11 @@ class Flows(Record):
     return_flow: Floats = quantity("m³/d")
     waste_flow: Floats = quantity("m³/d")
     recycle_ratio: Floats = quantity()
-    actual_hrt: Floats = quantity("d", also=("h", HOUR))
-    wasted_solids: Floats = quantity("g/d", also=("kg/d", KG))
+    actual_hrt: Floats = quantity("d", also="h")
+    wasted_solids: Floats = quantity("g/d", also="kg/d")
 
 
+@_checks.guarded
 def steady_state(growth: GrowthLaw, feed: ArrayLike, srt: ArrayLike, hrt: ArrayLike) -> SteadyState:
     """Substrate and biomass in the tank, g/m³, for a feed in g/m³ and two times in days.
 
@@ -116,6 +114,7 @@ def _substrate(growth: GrowthLaw, feed: Array, rate: Array, biomass_per_removed:
     return np.where(survives, full / (1 + (full - empty) / feed), feed)
 
 
+@_checks.guarded
 def washout_srt(growth: GrowthLaw, feed: ArrayLike) -> Floats:
     """The sludge age, d, at or below which no biomass stays: 1/θ_c = μ(S₀) − k_d.
 
@@ -132,6 +131,7 @@ def washout_srt(growth: GrowthLaw, feed: ArrayLike) -> Floats:
         return plain(1 / np.maximum(fastest - growth.decay, 0))
 
 
+@_checks.guarded
 def least_substrate(growth: GrowthLaw, biomass: ArrayLike | None = None) -> Floats:
     """The substrate, g/m³, that no sludge age can get below: μ(S) = k_d.
 
@@ -142,6 +142,7 @@ def least_substrate(growth: GrowthLaw, biomass: ArrayLike | None = None) -> Floa
     return growth.substrate_for(growth.decay, biomass)
 
 
+@_checks.guarded
 def sludge_age(
     *,
     volume: ArrayLike,
@@ -160,14 +161,16 @@ def sludge_age(
     """
     _checks.positive(volume=volume, biomass=biomass, flow=flow, underflow_solids=underflow_solids)
     _checks.non_negative(waste_flow=waste_flow, effluent_solids=effluent_solids)
-    effluent_flow = np.subtract(flow, waste_flow)
+    effluent_flow = as_array(flow) - as_array(waste_flow)
     if np.any(effluent_flow < 0):
         raise ValueError("waste_flow must not exceed flow")
-    lost = np.multiply(waste_flow, underflow_solids) + effluent_flow * as_array(effluent_solids)
+    lost = as_array(waste_flow) * as_array(underflow_solids)
+    lost = lost + effluent_flow * as_array(effluent_solids)
     with np.errstate(divide="ignore"):
-        return plain(np.multiply(volume, biomass) / lost)
+        return plain(as_array(volume) * as_array(biomass) / lost)
 
 
+@_checks.guarded
 def flows(
     state: SteadyState,
     flow: ArrayLike,

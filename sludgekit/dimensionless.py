@@ -15,11 +15,8 @@ from sludgekit import _checks
 from sludgekit._arrays import Floats, as_array, plain
 from sludgekit._records import Record, quantity
 from sludgekit.bod_decay import solids_fraction
-from sludgekit.units import CM, SECOND
 
 __all__ = ["Correlation", "Suspension", "correlate"]
-
-_CGS = ("cm²/s", CM**2 / SECOND)
 
 
 @dataclass(frozen=True)
@@ -31,13 +28,14 @@ class Suspension(Record):
     (2000, 0.000236)
     """
 
-    particle_diameter: float = quantity("m", also=("µm", 1e-6))
-    diffusivity: float = quantity("m²/d", also=_CGS)
-    viscosity: float = quantity("m²/d", also=_CGS)
+    particle_diameter: float = quantity("m", also="µm")
+    diffusivity: float = quantity("m²/d", also="cm²/s")
+    viscosity: float = quantity("m²/d", also="cm²/s")
 
-    _derived: ClassVar[dict[str, str]] = {"schmidt": ""}
+    _derived: ClassVar = {"schmidt": ""}
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(
             particle_diameter=self.particle_diameter,
             diffusivity=self.diffusivity,
@@ -49,11 +47,13 @@ class Suspension(Record):
         """Sc = ν / D_v."""
         return self.viscosity / self.diffusivity
 
+    @_checks.guarded
     def reynolds(self, velocity: ArrayLike) -> Floats:
         """Re = u D_p / ν, for a velocity in m/d."""
         _checks.non_negative(velocity=velocity)
         return plain(as_array(velocity) * self.particle_diameter / self.viscosity)
 
+    @_checks.guarded
     def sherwood(self, transfer: ArrayLike) -> Floats:
         """Sh = K_d D_p / D_v, for a coefficient in m/d. Given K_d A_s in m³/d, it is Sh A_s, m²."""
         _checks.non_negative(transfer=transfer)
@@ -69,11 +69,13 @@ class Correlation(Record):
     schmidt_exponent: float = quantity()
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(coefficient=self.coefficient)
         _checks.finite(
             reynolds_exponent=self.reynolds_exponent, schmidt_exponent=self.schmidt_exponent
         )
 
+    @_checks.guarded
     def sherwood_area(
         self, suspension: Suspension, area: float, flow: ArrayLike, mlss: ArrayLike
     ) -> Floats:
@@ -83,6 +85,7 @@ class Correlation(Record):
         return plain(self.coefficient * area * powers)
 
 
+@_checks.guarded
 def correlate(
     suspension: Suspension, area: float, flow: ArrayLike, mlss: ArrayLike, transfer_rate: ArrayLike
 ) -> Correlation:
@@ -97,7 +100,7 @@ def correlate(
     >>> round(fit.coefficient, 6), round(fit.reynolds_exponent, 6), round(fit.schmidt_exponent, 6)
     (1.0, 1.0, 1.0)
     """
-    _checks.positive(transfer_rate=transfer_rate)
+    _checks.positive(flow=flow, mlss=mlss, transfer_rate=transfer_rate)
     if np.ndim(flow) != 1 or not np.shape(flow) == np.shape(mlss) == np.shape(transfer_rate):
         raise ValueError("flow, mlss and transfer_rate must be three series of the same length")
     reynolds, schmidt = _groups(suspension, area, flow, mlss)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from sludgekit import _checks
 from sludgekit._arrays import Array, Floats, as_array, plain
 from sludgekit._records import Record, quantity
-from sludgekit.batch import integrate
+from sludgekit.batch import follow
 
 __all__ = ["Enzyme", "Reaction", "react"]
 
@@ -34,9 +34,10 @@ class Enzyme(Record):
     turnover: float = quantity("1/d")
     product_binding: float = quantity("m³/g/d", default=0.0)
 
-    _derived: ClassVar[dict[str, str]] = {"half_saturation": "g/m³", "max_rate": "g/m³/d"}
+    _derived: ClassVar = {"half_saturation": "g/m³", "max_rate": "g/m³/d"}
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(total=self.total, binding=self.binding, turnover=self.turnover)
         _checks.non_negative(release=self.release, product_binding=self.product_binding)
 
@@ -50,6 +51,7 @@ class Enzyme(Record):
         """V_m = k₊₂ E₀."""
         return self.turnover * self.total
 
+    @_checks.guarded
     def rate(self, substrate: ArrayLike, product: ArrayLike = 0.0) -> Floats:
         """Net rate of conversion, g/m³/d, once the complex is steady (Pan's equation 8).
 
@@ -77,6 +79,7 @@ class Reaction(Record):
     product: Array = quantity("g/m³")
 
 
+@_checks.guarded
 def react(
     enzyme: Enzyme, substrate: float, times: ArrayLike, *, steady_complex: bool = False
 ) -> Reaction:
@@ -104,5 +107,5 @@ def react(
         rate = enzyme._rate(state[0], state[2])
         return [-rate, 0.0, rate]
 
-    states = integrate(reduced if steady_complex else elementary, [substrate, 0.0, 0.0], times)
+    states = follow(reduced if steady_complex else elementary, [substrate, 0.0, 0.0], times)
     return Reaction(as_array(times), *np.maximum(states, 0))

@@ -50,21 +50,25 @@ class GrowthLaw(Record, ABC):
     growth_yield: float
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         for field in fields(self):
             check = _checks.non_negative if field.name in _MAY_BE_ZERO else _checks.positive
             check(**{field.name: getattr(self, field.name)})
 
+    @_checks.guarded
     def rate(self, substrate: ArrayLike, biomass: ArrayLike | None = None) -> Floats:
         """Specific growth rate before decay, 1/d. Only Contois's law needs the biomass."""
         _checks.non_negative(substrate=substrate)
-        return plain(self.unchecked_rate(as_array(substrate), self._checked(biomass)))
+        return plain(self.unchecked_rate(*self._with_biomass(substrate, biomass)))
 
+    @_checks.guarded
     def substrate_for(self, rate: ArrayLike, biomass: ArrayLike | None = None) -> Floats:
         """The least substrate, g/m³, that sustains a growth rate; infinite if none does."""
         _checks.non_negative(rate=rate)
-        share = as_array(rate) / self.mu_max
+        rate, biomass = self._with_biomass(rate, biomass)
+        share = rate / self.mu_max
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            substrate = self._invert(share, self._checked(biomass))
+            substrate = self._invert(share, biomass)
         return plain(np.where((share < 1) & (substrate >= 0), substrate, np.inf))
 
     @property
@@ -80,10 +84,11 @@ class GrowthLaw(Record, ABC):
     def _invert(self, share: Array, biomass: Array) -> Array:
         """S at which μ = share × μ_max; linear in the biomass, and negative or NaN if none."""
 
-    def _checked(self, biomass: ArrayLike | None) -> Array:
+    def _with_biomass(self, values: ArrayLike, biomass: ArrayLike | None) -> tuple[Array, ...]:
+        """Both in one shape, so that a law which ignores the biomass answers in that shape too."""
         biomass = 0.0 if biomass is None else biomass
         _checks.non_negative(biomass=biomass)
-        return as_array(biomass)
+        return np.broadcast_arrays(as_array(values), as_array(biomass))
 
 
 @dataclass(frozen=True)
@@ -138,10 +143,10 @@ class Contois(GrowthLaw):
     def _invert(self, share: Array, biomass: Array) -> Array:
         return self.saturation_ratio * biomass * share / (1 - share)
 
-    def _checked(self, biomass: ArrayLike | None) -> Array:
+    def _with_biomass(self, values: ArrayLike, biomass: ArrayLike | None) -> tuple[Array, ...]:
         if biomass is None:
             raise ValueError("biomass must be given: Contois's rate depends on it")
-        return super()._checked(biomass)
+        return super()._with_biomass(values, biomass)
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,8 @@ from sludgekit import _checks
 from sludgekit._arrays import Floats, as_array, plain
 from sludgekit._records import Record, quantity
 from sludgekit.bod_decay import plug_flow
-from sludgekit.units import HOUR
 
 __all__ = ["TwoPortions"]
-
-_HOURS = ("h", HOUR)
 
 
 @dataclass(frozen=True)
@@ -32,13 +29,14 @@ class TwoPortions(Record):
     19
     """
 
-    first_time_constant: float = quantity("d", also=_HOURS)
-    break_time: float = quantity("d", also=_HOURS)
-    detention: float = quantity("d", also=_HOURS)
-    pilot_time_constant: float = quantity("d", also=_HOURS)
+    first_time_constant: float = quantity("d", also="h")
+    break_time: float = quantity("d", also="h")
+    detention: float = quantity("d", also="h")
+    pilot_time_constant: float = quantity("d", also="h")
     pilot_mlss: float = quantity("g/m³")
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.non_negative(break_time=self.break_time)
         _checks.positive(
             first_time_constant=self.first_time_constant,
@@ -47,17 +45,20 @@ class TwoPortions(Record):
             pilot_mlss=self.pilot_mlss,
         )
 
+    @_checks.guarded
     def second_time_constant(self, mlss: ArrayLike) -> Floats:
         """T₂, d, at a mean MLSS in g/m³."""
         _checks.positive(mlss=mlss)
         scale = self.detention / self.pilot_time_constant * as_array(mlss) / self.pilot_mlss
         return plain(self.first_time_constant * scale)
 
+    @_checks.guarded
     def second_intercept(self, inlet: ArrayLike, mlss: ArrayLike) -> Floats:
         """The second portion carried back to time zero, g/m³."""
         at_break = self.bod(inlet, mlss, self.break_time)
         return plain(at_break * np.exp(self.break_time / self.second_time_constant(mlss)))
 
+    @_checks.guarded
     def bod(self, inlet: ArrayLike, mlss: ArrayLike, time: ArrayLike) -> Floats:
         """BOD, g/m³, after a travel time in days, from the BOD at the tank's inlet."""
         _checks.non_negative(inlet=inlet, time=time)

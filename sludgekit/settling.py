@@ -5,7 +5,7 @@ Concentrations are suspended solids in g/m³, velocities are in m/d and fluxes i
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -19,18 +19,28 @@ from sludgekit.units import HOUR, KG
 
 __all__ = ["Alkema", "PowerLaw", "SettlingLaw", "Vesilind"]
 
+# m³/g. A larger n would halve the velocity every 14 g/m³: it can only be one in m³/kg.
+_LARGEST_N = 0.05
+_LARGEST_INDEX = 2000  # mL/g, far beyond the worst bulking
+
 
 class SettlingLaw(Record, ABC):
     """What flux theory needs to know of a sludge."""
 
+    @_checks.guarded
     def velocity(self, concentration: ArrayLike) -> Floats:
         """Zone settling velocity v_s(X), m/d."""
         _checks.non_negative(concentration=concentration)
         return plain(self._velocity(as_array(concentration)))
 
+    @_checks.guarded
     def flux(self, concentration: ArrayLike) -> Floats:
         """Settling flux X v_s(X), g/m²/d."""
         return plain(self.velocity(concentration) * as_array(concentration))
+
+    def _require_one(self, name: str) -> None:
+        if any(np.ndim(getattr(self, field.name)) for field in fields(self)):
+            raise ValueError(f"{name} must be one sludge: only sizing takes arrays of constants")
 
     @abstractmethod
     def _velocity(self, concentration: Array) -> Array:
@@ -56,10 +66,11 @@ class PowerLaw(SettlingLaw):
     0.78
     """
 
-    coefficient: float = quantity("m/d, with X in g/m³", also=("m/h", 1 / HOUR))
+    coefficient: float = quantity("m/d, with X in g/m³", also="m/h")
     exponent: float = quantity()
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(coefficient=self.coefficient)
         _checks.finite(exponent=self.exponent)
         if self.exponent >= 0:
@@ -92,7 +103,7 @@ class Alkema(SettlingLaw):
     line is taken as the chord between those two concentrations.
     """
 
-    coefficient: float = quantity("m/d, with X in g/m³", also=("m/h", 1 / HOUR))
+    coefficient: float = quantity("m/d, with X in g/m³", also="m/h")
     exponent: float = quantity()
     switch: float = quantity("g/m³")
     chord_start: float = quantity("g/m³", default=1500.0)
@@ -100,7 +111,8 @@ class Alkema(SettlingLaw):
     _derived: ClassVar = {"intercept": "m/d", "slope": "m/d per g/m³"}
 
     def __post_init__(self) -> None:
-        _checks.positive(switch=self.switch, chord_start=self.chord_start)
+        _checks.field_kinds(self)
+        _checks.at_least(1, switch=self.switch, chord_start=self.chord_start)
         if self.switch <= self.chord_start:
             raise ValueError(
                 f"switch must be above chord_start ({self.chord_start:g}), not {self.switch:g}"
@@ -142,37 +154,45 @@ class Alkema(SettlingLaw):
 class Vesilind(SettlingLaw):
     """v_s = v₀ exp(−n X).
 
+    Arrays of constants stand for several sludges, which `sludgekit.sizing` can take at once.
+
     >>> sludge = Vesilind.from_dsvi(100)
     >>> round(sludge.v0 * HOUR, 2), round(sludge.n * KG, 3)  # m/h, m³/kg
     (7.97, 0.343)
     """
 
-    v0: float = quantity("m/d", also=("m/h", 1 / HOUR))
-    n: float = quantity("m³/g", also=("m³/kg", 1 / KG))
+    v0: Floats = quantity("m/d", also="m/h")
+    n: Floats = quantity("m³/g", also="m³/kg")
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(v0=self.v0, n=self.n)
+        if np.any(self.n > _LARGEST_N):
+            raise ValueError(f"n must be in m³/g, not {np.max(self.n):g}: divide m³/kg by 1,000")
 
     @classmethod
-    def from_ssvi(cls, ssvi: float) -> Self:
+    @_checks.guarded
+    def from_ssvi(cls, ssvi: ArrayLike) -> Self:
         """From the stirred specific volume index, mL/g (Ekama and Marais, 1986)."""
-        _checks.positive(ssvi=ssvi)
-        v0_over_n = 67.9 * math.exp(-0.016 * ssvi)  # kg/m²/h
-        n = 0.88 - 0.393 * math.log10(v0_over_n)  # m³/kg
+        _checks.between(1, _LARGEST_INDEX, ssvi=ssvi)
+        v0_over_n = 67.9 * np.exp(-0.016 * as_array(ssvi))  # kg/m²/h
+        n = 0.88 - 0.393 * np.log10(v0_over_n)  # m³/kg
         return cls(v0=v0_over_n * n / HOUR, n=n / KG)
 
     @classmethod
-    def from_dsvi(cls, dsvi: float) -> Self:
+    @_checks.guarded
+    def from_dsvi(cls, dsvi: ArrayLike) -> Self:
         """From the diluted sludge volume index, mL/g, as SSVI = 0.67 DSVI (the same source)."""
-        _checks.positive(dsvi=dsvi)
-        return cls.from_ssvi(0.67 * dsvi)
+        _checks.between(2, _LARGEST_INDEX, dsvi=dsvi)
+        return cls.from_ssvi(0.67 * as_array(dsvi))
 
     def _velocity(self, concentration: Array) -> Array:
         return self.v0 * np.exp(-self.n * concentration)
 
-    @property
+    @cached_property
     def _steepest_fall(self) -> float:
-        return self.v0 * math.exp(-2)
+        self._require_one("sludge")
+        return float(self.v0) * math.exp(-2)
 
     def _concentration_at_fall(self, fall: Array) -> Array:
         # With t = nX − 2, the slope gives t − ln(1 + t) = ln(steepest / fall). That is Lambert's

@@ -5,10 +5,10 @@ path in a record, such as "feed" or "growth.mu_max" in a `tower.Plant`.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, TypeVar
 
 import numpy as np
@@ -37,6 +37,7 @@ def vary(base: Base, changes: Mapping[str, float]) -> Base:
     >>> slow.growth.mu_max, slow.feed
     (1.2, 250)
     """
+    _require_paths(base, Mapping, changes=changes)
     for path, value in changes.items():
         _value(base, path)
         base = _replaced(base, path.split("."), value)
@@ -44,7 +45,7 @@ def vary(base: Base, changes: Mapping[str, float]) -> Base:
 
 
 def elasticities(
-    model: Callable[[Base], float], base: Base, parameters: Iterable[str]
+    model: Callable[[Base], float], base: Base, parameters: Collection[str]
 ) -> dict[str, float]:
     """The percentage by which `model(base)` moves for 1% more of each parameter, one at a time.
 
@@ -58,9 +59,13 @@ def elasticities(
     >>> {name: round(value, 3) for name, value in found.items()}
     {'mu_max': 1.0, 'half_saturation': -0.8}
     """
+    if not callable(model):
+        raise ValueError("model must be a function of the base record")
+    _require_paths(base, Collection, parameters=parameters)
 
     def log_result(path: str, nudge: float) -> float:
         result = model(vary(base, {path: _value(base, path) * math.exp(nudge)}))
+        _checks.kind(float, result=result)
         _checks.positive(result=result)
         return math.log(result)
 
@@ -81,6 +86,9 @@ def sample(
     from scipy.stats import qmc  # slow to import
 
     _checks.count(count=count)
+    if not isinstance(seed, Integral) or seed < 0:
+        raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}")
+    _require_paths(base, Mapping, ranges=ranges)
     if not ranges:
         raise ValueError("ranges must name at least one parameter")
     for path, ends in ranges.items():
@@ -94,19 +102,21 @@ def sample(
     return [vary(base, dict(zip(ranges, point, strict=True))) for point in points.tolist()]
 
 
+@_checks.guarded
 def best_effluent(design: tower.SteadyState, plant: tower.Plant, factor: float = 1.0) -> float:
     """The least effluent BOD, g/m³, of a design that is built and then meets the real `plant`.
 
     The safety `factor` multiplies every stage's volume and the clarifier's area. The piping is
     the design's, the stages are stirred, and the pumps are set by `tower.operate`.
     """
-    _checks.positive(factor=factor)
+    _checks.between(1e-6, 1e6, factor=factor)
     if (design.delta != 1).any() or (design.epsilon != 1).any():
         raise ValueError("design must have stirred stages, with no sedimentation")
     sizes = {"stage_volume": factor * design.stage_volume, "area": factor * design.area}
     return tower.operate(plant, design.structure, **sizes).effluent_bod
 
 
+@_checks.guarded
 def needed_factors(
     design: tower.SteadyState, plants: Sequence[tower.Plant], *, progress: Progress | None = None
 ) -> Array:
@@ -120,6 +130,10 @@ def needed_factors(
     >>> needed_factors(tower.optimize(plant), [plant, vary(plant, {"flow": 15_000})]).round(3)
     array([1. , 1.5])
     """
+    if not isinstance(plants, Sequence) or not all(isinstance(p, tower.Plant) for p in plants):
+        raise ValueError("plants must be a list of tower.Plant")
+    if not (progress is None or callable(progress)):
+        raise ValueError("progress must be a function of (done, total), or None")
     factors = np.empty(len(plants))
     for index, plant in enumerate(plants):
         factors[index] = _needed_factor(design, plant)
@@ -135,10 +149,10 @@ def failure_chance(needed: ArrayLike, factor: ArrayLike) -> Floats:
     array([0.75, 0.25])
     """
     _checks.positive(factor=factor)
-    needed = as_array(needed)
-    if needed.ndim != 1 or not needed.size or not (needed >= 0).all():
+    factors = _checks.numbers(needed, ndim=1)
+    if factors is None or not factors.size or not (factors >= 0).all():
         raise ValueError("needed must be a list of one or more factors, none negative or NaN")
-    return plain((needed > as_array(factor)[..., None]).mean(axis=-1))
+    return plain((factors > as_array(factor)[..., None]).mean(axis=-1))
 
 
 def _needed_factor(design: tower.SteadyState, plant: tower.Plant) -> float:
@@ -162,6 +176,17 @@ def _needed_factor(design: tower.SteadyState, plant: tower.Plant) -> float:
             return math.exp(brentq(excess, low, high, xtol=1e-5))
         low, step = high, 2 * step
     return math.inf
+
+
+def _require_paths(base: Any, kind: type, **argument: Any) -> None:
+    """A record, and a dict or a list of paths into it."""
+    if not is_dataclass(base) or isinstance(base, type):
+        raise ValueError(f"base must be a record of parameters, not a {type(base).__name__}")
+    ((name, paths),) = argument.items()
+    is_collection = isinstance(paths, kind) and not isinstance(paths, str)
+    if not (is_collection and all(isinstance(path, str) for path in paths)):
+        form = "dict keyed by" if kind is Mapping else "list of"
+        raise ValueError(f"{name} must be a {form} paths, such as 'growth.mu_max'")
 
 
 def _value(record: Any, path: str) -> float:

@@ -2,16 +2,13 @@ import math
 
 import numpy as np
 import pytest
+from examples import POWER, TWO_PART, VESILIND
 from hypothesis import given
 from hypothesis import strategies as st
 
 from sludgekit import InfeasibleError, clarifier
 from sludgekit.settling import Alkema, PowerLaw, Vesilind
 from sludgekit.units import HOUR, KG, MGD
-
-POWER = PowerLaw(2.53e7 / HOUR, -2.16)
-TWO_PART = Alkema(2.53e7 / HOUR, -2.16, switch=3540)
-VESILIND = Vesilind(7.97 / HOUR, 0.343e-3)
 
 laws = st.sampled_from([POWER, TWO_PART, VESILIND, PowerLaw(3e4, -0.9)])
 GRID = np.geomspace(1, 60, 40_001)

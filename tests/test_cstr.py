@@ -1,27 +1,14 @@
 import numpy as np
 import pytest
+from examples import MONOD, every_law
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from sludgekit import InfeasibleError, cstr, kinetics
+from sludgekit import InfeasibleError, cstr
 from sludgekit.literature import reckhow
 
-MONOD = kinetics.Monod(2.4, 100, 0.048, 0.5)
 TANK = cstr.steady_state(MONOD, feed=250, srt=8, hrt=0.25)
-every_law = pytest.mark.parametrize(
-    "law",
-    [
-        MONOD,
-        kinetics.Teissier(4, 36, 0.1),
-        kinetics.Contois(4, 0.05, 0.1),
-        kinetics.Moser(4, 25, 1.7, 0.1),
-        kinetics.Haldane(4, 25, 50, 0.1),
-        kinetics.CompetitiveInhibition(4, 25, 10, 7, 0.1),
-        kinetics.NoncompetitiveInhibition(4, 25, 10, 7, 0.1),
-    ],
-    ids=lambda law: type(law).__name__,
-)
 
 
 @every_law

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from examples import MONOD
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import simpson, solve_ivp
@@ -13,7 +14,6 @@ from sludgekit.dynamics import Conditions, LayeredClarifier, Plant, Takacs, dail
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import HOUR, MINUTE
 
-GROWTH = kinetics.Monod(mu_max=2.4, half_saturation=100, decay=0.048, growth_yield=0.5)
 BSM1 = LayeredClarifier(Takacs(), area=1500, depth=4, layers=10)
 SMALL = LayeredClarifier(Takacs(), area=400, depth=3, layers=10)
 DRY = Conditions(flow=10_000, feed=300, return_flow=6000, waste_flow=80)
@@ -90,7 +90,7 @@ class TestPlant:
     @pytest.mark.parametrize(
         "growth",
         [
-            GROWTH,
+            MONOD,
             kinetics.Contois(2.4, 0.04, 0.048),
             kinetics.Moser(2.4, 100, 1.5, 0.048),
             kinetics.Haldane(2.4, 100, 200, 0.048),
@@ -106,32 +106,30 @@ class TestPlant:
         assert found == pytest.approx((tank.substrate, tank.biomass, 9000, 8), rel=1e-6)
 
     def test_layered_clarifier_gives_it_too_at_its_own_sludge_age(self):
-        state = dynamics.steady_state(Plant(GROWTH, SMALL, 4000), DRY)
-        tank = cstr.steady_state(GROWTH, feed=300, srt=state.sludge_age, hrt=0.4)
+        state = dynamics.steady_state(Plant(MONOD, SMALL, 4000), DRY)
+        tank = cstr.steady_state(MONOD, feed=300, srt=state.sludge_age, hrt=0.4)
         assert state.effluent_substrate == pytest.approx(tank.substrate, rel=1e-6)
         assert state.mlss == pytest.approx(tank.biomass, rel=1e-6)
 
     def test_settles_to_the_steady_tower(self):
         piping = tower.Structure([0.6, 0.3, 0.1], [0.8, 0.2, 0], backflow=0.3)
         perfect = clarifier.Naito(rate=1000)
-        duty = tower.Plant(GROWTH, Takacs().hindered, 10_000, 300, 20, clarification=perfect)
+        duty = tower.Plant(MONOD, Takacs().hindered, 10_000, 300, 20, clarification=perfect)
         steady = tower.simulate(
             duty, piping, stage_volume=1000, area=5000, recycle_ratio=0.6, waste_ratio=0.008
         )
-        state = dynamics.steady_state(Plant(GROWTH, None, 3000, piping), DRY)
+        state = dynamics.steady_state(Plant(MONOD, None, 3000, piping), DRY)
         assert state.substrate == pytest.approx(steady.substrate, rel=1e-6)
         assert state.biomass == pytest.approx(steady.biomass, rel=1e-6)
 
     def test_step_feed_is_a_change_of_piping(self):
-        stepped = dynamics.steady_state(Plant(GROWTH, None, 4000, 3), DRY.but(step_feed=0.4))
-        piped = dynamics.steady_state(
-            Plant(GROWTH, None, 4000, tower.Structure([0.6, 0, 0.4])), DRY
-        )
+        stepped = dynamics.steady_state(Plant(MONOD, None, 4000, 3), DRY.but(step_feed=0.4))
+        piped = dynamics.steady_state(Plant(MONOD, None, 4000, tower.Structure([0.6, 0, 0.4])), DRY)
         assert stepped.biomass == pytest.approx(piped.biomass, rel=1e-6)
         assert stepped.biomass[0] > 1.25 * stepped.mlss
 
     def test_washout_is_reported(self):
-        state = dynamics.steady_state(Plant(GROWTH, None, 1000), DRY.but(waste_flow=5000))
+        state = dynamics.steady_state(Plant(MONOD, None, 1000), DRY.but(waste_flow=5000))
         assert state.washed_out
         assert state.mlss == 0
         assert state.effluent_bod == pytest.approx(300)
@@ -142,7 +140,7 @@ class TestPlant:
             dynamics.steady_state(immortal, DRY.but(waste_flow=0))
 
     def test_tracer_passes_through_tanks_in_series(self):
-        plant = Plant(GROWTH, None, 3000, stages=3)
+        plant = Plant(MONOD, None, 3000, stages=3)
         once_through = Conditions(flow=10_000, feed=0, return_flow=0, waste_flow=10_000)
         empty = dynamics.steady_state(plant, once_through)
         run = dynamics.simulate(plant, once_through.but(feed=1), 1, start=empty, tolerance=1e-8)
@@ -152,7 +150,7 @@ class TestPlant:
 
     def test_one_tank_agrees_with_its_two_equations_written_out(self):
         conditions = DRY.but(flow=daily(10_000, 0.4), feed=pulse(300, 900, start=0.3, duration=0.2))
-        run = dynamics.simulate(Plant(GROWTH, None, 2500), conditions, days=1, tolerance=1e-8)
+        run = dynamics.simulate(Plant(MONOD, None, 2500), conditions, days=1, tolerance=1e-8)
 
         def written_out(time, state):
             s, x = state
@@ -166,28 +164,28 @@ class TestPlant:
         assert np.array([run.effluent_bod, run.mlss]) == pytest.approx(other.y, rel=1e-5)
 
     def test_a_storm_conserves_solids(self):
-        plant = Plant(GROWTH, SMALL, 4000, tower.Structure([0.8, 0.2, 0], backflow=0.2))
+        plant = Plant(MONOD, SMALL, 4000, tower.Structure([0.8, 0.2, 0], backflow=0.2))
         storm = STORM.but(step_feed=pulse(0, 0.2, start=0.4, duration=0.5))
         run = dynamics.simulate(plant, storm, days=1.5, interval=1 * MINUTE)
-        grown = ((GROWTH.rate(run.substrate) - 0.048) * run.biomass).mean(axis=1) * 4000
+        grown = ((MONOD.rate(run.substrate) - 0.048) * run.biomass).mean(axis=1) * 4000
         gained = simpson(grown - 80 * run.underflow_solids, x=run.times) - run.solids_lost[-1]
         held = run.tank_solids + run.clarifier_solids
         assert run.blanket().max() > 2.7
         assert held[-1] - held[0] == pytest.approx(gained, rel=1e-3)
 
     def test_default_tolerance_is_enough(self):
-        plant = Plant(GROWTH, SMALL, 4000, 3)
+        plant = Plant(MONOD, SMALL, 4000, 3)
         usual, fine = (dynamics.simulate(plant, STORM, 1.5, tolerance=t) for t in (1e-4, 1e-8))
         assert usual.effluent_bod == pytest.approx(fine.effluent_bod, rel=5e-3)
         assert usual.solids_lost[-1] == pytest.approx(fine.solids_lost[-1], rel=1e-3)
 
     def test_a_short_spill_in_a_long_calm_is_not_missed(self):
         spill = pulse(300, 3e5, start=40, duration=1 * MINUTE, ramp=0.1 * MINUTE)
-        run = dynamics.simulate(Plant(GROWTH, None, 4000), DRY.but(feed=spill), days=41)
+        run = dynamics.simulate(Plant(MONOD, None, 4000), DRY.but(feed=spill), days=41)
         assert run.effluent_bod.max() > 400
 
     def test_a_run_can_be_resumed(self):
-        plant = Plant(GROWTH, SMALL, 4000)
+        plant = Plant(MONOD, SMALL, 4000)
         whole = dynamics.simulate(plant, STORM, days=2)
         rest = dynamics.simulate(plant, DRY, days=1, start=whole.at(1))
         assert rest.layers[-1] == pytest.approx(whole.layers[-1], rel=2e-3)
@@ -195,12 +193,12 @@ class TestPlant:
     def test_corners_that_differ_by_rounding(self):
         first, second = (pulse(1, 2, start=t, duration=0.1, ramp=0.1) for t in (0.1 + 0.2, 0.3))
         conditions = DRY.but(flow=10_000 * first, feed=300 * second)
-        run = dynamics.simulate(Plant(GROWTH, None, 4000), conditions, days=0.5, interval=0.1)
+        run = dynamics.simulate(Plant(MONOD, None, 4000), conditions, days=0.5, interval=0.1)
         assert run.times == pytest.approx([0, 0.1, 0.2, 0.3, 0.4, 0.5])
         assert run.effluent_bod[:4] == pytest.approx(run.effluent_bod[0], rel=1e-4)
 
     def test_results_show_themselves(self):
-        run = dynamics.simulate(Plant(GROWTH, SMALL, 4000), STORM, days=0.1)
+        run = dynamics.simulate(Plant(MONOD, SMALL, 4000), STORM, days=0.1)
         assert "effluent_bod" in str(run)
         assert "washed_out        False" in str(run.at(0))
         assert "varies in time" in str(STORM)
@@ -217,7 +215,7 @@ class TestPlant:
         tank = LayeredClarifier(Takacs(Vesilind.from_dsvi(dsvi)), 500, 3, layers=8)
         flow = 10_000 * pulse(1, peak, start=0.1, duration=0.3)
         conditions = Conditions(flow, 300, return_flow, waste_flow)
-        run = dynamics.simulate(Plant(GROWTH, tank, 3000, stages), conditions, days=0.6)
+        run = dynamics.simulate(Plant(MONOD, tank, 3000, stages), conditions, days=0.6)
         assert np.all(run.substrate <= 300.1)
         assert np.all(run.effluent_solids <= run.underflow_solids + 1e-3)
         assert np.all((run.blanket() >= 0) & (run.blanket() <= 3))
@@ -256,7 +254,7 @@ def test_recovery_time(values, expected):
 
 
 def run_briefly(conditions, **options):
-    return dynamics.simulate(Plant(GROWTH, None, 4000), conditions, **{"days": 1} | options)
+    return dynamics.simulate(Plant(MONOD, None, 4000), conditions, **{"days": 1} | options)
 
 
 @pytest.mark.parametrize(
@@ -269,7 +267,7 @@ def run_briefly(conditions, **options):
         ("underflow", lambda: BSM1.steady_profile(inflow=1, mlss=1, underflow=2)),
         ("start", lambda: BSM1.simulate(inflow=1, mlss=1, underflow=1, days=1, start=[1, 2])),
         ("solids", lambda: BSM1.blanket([1, 2])),
-        ("stages", lambda: Plant(GROWTH, None, 4000, stages=0)),
+        ("stages", lambda: Plant(MONOD, None, 4000, stages=0)),
         ("flow", lambda: DRY.but(flow=math.nan)),
         ("flow", lambda: DRY.but(flow=[1, 2])),
         ("step_feed", lambda: DRY.but(step_feed=1.5)),

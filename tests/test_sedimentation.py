@@ -18,7 +18,7 @@ from sludgekit.sedimentation import (
     nonlinear,
     uniform_growth,
 )
-from sludgekit.sedimentation.linear import unit_response
+from sludgekit.sedimentation._linear import unchecked_end_ratios, unit_response
 from sludgekit.settling import PowerLaw, Vesilind
 
 STAGE = Stage(Vesilind(154, 0.379e-3), 3, flow=80, inlet_solids=1800, peclet=1.5, growth_rate=0.8)
@@ -70,7 +70,13 @@ def test_end_ratios_solve_the_thesis_equations(peclet, settling, growth, inflow)
         ),
         1.0,
     )
-    assert end_ratios(peclet, settling, growth, load, inflow) == approx((y[-1], 1 / y[0]), rel=1e-6)
+    groups, ratios = (peclet, settling, growth, load, inflow), (y[-1], 1 / y[0])
+    assert unchecked_end_ratios(*groups) == approx(ratios, rel=1e-6)
+    if min(ratios) > 0:
+        assert end_ratios(*groups) == approx(ratios, rel=1e-6)
+    else:
+        with pytest.raises(InfeasibleError, match="no solids"):
+            end_ratios(*groups)
 
 
 def test_end_ratios_go_smoothly_to_complete_mixing():
@@ -84,7 +90,7 @@ def test_end_ratios_go_smoothly_to_complete_mixing():
 @pytest.mark.parametrize("growth", [0.0, 0.04])
 def test_complex_step_derivative_holds_where_the_cases_meet(settling, growth):
     def ratios(step):
-        return np.array(end_ratios(1.0, settling + step, growth + step, 0.6))
+        return np.array(unchecked_end_ratios(1.0, settling + step, growth + step, 0.6, 1.0))
 
     central = (ratios(1e-6) - ratios(-1e-6)) / 2e-6
     assert ratios(1e-30j).imag / 1e-30 == approx(central, rel=1e-5, abs=1e-8)
@@ -92,7 +98,7 @@ def test_complex_step_derivative_holds_where_the_cases_meet(settling, growth):
 
 def test_end_ratios_broadcast():
     settling, growth = np.array([0.2, 1.0, 40.0]), np.array([[0.0], [0.1]])
-    together = np.array(end_ratios(1.5, settling, growth, 0.5))
+    together = np.array(unchecked_end_ratios(1.5, settling, growth, 0.5, 1.0))
     assert together.shape == (2, 2, 3)
     assert together[:, 1, 0] == approx(end_ratios(1.5, 0.2, 0.1, 0.5), rel=1e-12)
 

@@ -4,10 +4,10 @@ Heydweiller (1974, chapter V) left stability under a varying feed for future wor
 stages (chapter III), restores their accumulation terms, and gives the clarifier depth.
 """
 
+from sludgekit.dynamics._clarifier import LayeredClarifier, Takacs
 from sludgekit.dynamics._patterns import Pattern, daily, interpolated, pulse
 from sludgekit.dynamics._plant import Conditions, Plant
 from sludgekit.dynamics._recovery import recovery_time
-from sludgekit.dynamics._settler import LayeredClarifier, Takacs
 from sludgekit.dynamics._simulation import History, State, simulate, steady_state
 
 __all__ = [

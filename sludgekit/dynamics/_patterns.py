@@ -56,14 +56,14 @@ Varying = float | Pattern
 
 
 def as_pattern(value: Varying, name: str = "value") -> Pattern:
+    _checks.kind(float, Pattern, **{name: value})
     if isinstance(value, Pattern):
         return value
-    if np.ndim(value) or callable(value):
-        raise ValueError(f"{name} must be one number or a Pattern, not {value!r}")
     _checks.finite(**{name: value})
     return Pattern(lambda _: value)
 
 
+@_checks.guarded
 def daily(mean: float, swing: float, peak_time: float = 12 * HOUR) -> Pattern:
     """A cosine with a period of one day, which rises `swing` (a fraction) above its mean.
 
@@ -75,6 +75,7 @@ def daily(mean: float, swing: float, peak_time: float = 12 * HOUR) -> Pattern:
     return Pattern(lambda time: mean * (1 + swing * np.cos(2 * np.pi * (time - peak_time))))
 
 
+@_checks.guarded
 def pulse(
     base: float, peak: float, *, start: float, duration: float, ramp: float = 0.25 * HOUR
 ) -> Pattern:
@@ -85,6 +86,8 @@ def pulse(
     _checks.finite(base=base, peak=peak, start=start)
     _checks.positive(ramp=ramp)
     _checks.non_negative(duration=duration)
+    if start + duration + ramp == start + duration or start + ramp == start:
+        raise ValueError("ramp must not be so short that it is lost beside start and duration")
     on, off = (interpolated([at, at + ramp], [0, 1]) for at in (start, start + duration))
     times = sorted(on.corners | off.corners)
     return interpolated(times, base + (peak - base) * np.asarray((on - off)(times)))
@@ -92,15 +95,6 @@ def pulse(
 
 def interpolated(times: ArrayLike, values: ArrayLike) -> Pattern:
     """Straight lines through a record, held level before its first time and after its last."""
-    times, values = checked_series(times, values)
-    return Pattern(partial(np.interp, xp=times, fp=values), frozenset(times.tolist()))
-
-
-def checked_series(times: ArrayLike, values: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    _checks.finite(times=times, values=values)
+    _checks.series(times, values=values)
     times, values = np.array(times, dtype=float), np.array(values, dtype=float)
-    if times.ndim != 1 or times.size == 0 or times.shape != values.shape:
-        raise ValueError("times and values must be two lists of the same length, not empty")
-    if np.any(np.diff(times) <= 0):
-        raise ValueError("times must increase")
-    return times, values
+    return Pattern(partial(np.interp, xp=times, fp=values), frozenset(times.tolist()))

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from sludgekit import _checks
 from sludgekit._arrays import Array
 from sludgekit._records import Record, quantity
+from sludgekit.dynamics._clarifier import LayeredClarifier
 from sludgekit.dynamics._patterns import Pattern, Varying, as_pattern
-from sludgekit.dynamics._settler import LayeredClarifier
 from sludgekit.kinetics import GrowthLaw
 from sludgekit.tower import Structure
 
@@ -38,6 +38,7 @@ class Conditions(Record):
         """The same conditions, but for those named."""
         return replace(self, **changes)
 
+    @_checks.guarded
     def at(self, time: float) -> Self:
         """The conditions of one moment, held for ever."""
         return replace(self, **self._values(time))
@@ -76,12 +77,11 @@ class Plant(Record):
     bod_per_solids: float = quantity("g BOD/g solids", default=0.5)
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(volume=self.volume)
         _checks.non_negative(bod_per_solids=self.bod_per_solids)
         if not isinstance(self.stages, Structure):
             _checks.count(stages=self.stages)
-        if not isinstance(self.clarifier, LayeredClarifier | None):
-            raise ValueError("clarifier must be a LayeredClarifier, or None for an ideal one")
 
     @cached_property
     def _structure(self) -> Structure:

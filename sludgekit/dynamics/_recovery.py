@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sludgekit import _checks
-from sludgekit.dynamics._patterns import checked_series
+from sludgekit._arrays import as_array
 
 
+@_checks.guarded
 def recovery_time(
     times: ArrayLike,
     values: ArrayLike,
@@ -24,7 +25,8 @@ def recovery_time(
     >>> recovery_time([0, 1, 2, 3], [10, 50, 30, 10], after=1, high=20)
     1.5
     """
-    times, values = checked_series(times, values)
+    _checks.series(times, values=values)
+    times, values = as_array(times), as_array(values)
     _checks.finite(after=after)
     if not low < high:
         raise ValueError(f"low must be below high ({high:g}), not {low:g}")

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from sludgekit._arrays import Array, Floats, plain
+from sludgekit import _checks
+from sludgekit._arrays import Array, Flags, Floats, plain
 from sludgekit._records import Record, quantity
 from sludgekit.dynamics import _solver
 from sludgekit.dynamics._plant import Conditions, Plant, balances
@@ -91,7 +92,7 @@ class State(Record):
         return plain(np.divide(self.tank_solids, leaving, out=ages, where=leaving > 0))
 
     @property
-    def washed_out(self) -> bool | np.ndarray:
+    def washed_out(self) -> Flags:
         return plain(self.biomass.max(axis=-1) < _TRACE)
 
     def blanket(self, threshold: float = 1 * KG) -> Floats:
@@ -126,10 +127,10 @@ class History(State):
         """Solids that have gone over the weir since the start, g, summed between `times`."""
         return cumulative_trapezoid(self._over_weir, self.times, initial=0)
 
+    @_checks.guarded
     def at(self, time: float) -> State:
         """The state at the nearest of `times`. Another run can start from it."""
-        if not 0 <= time <= self.times[-1]:
-            raise ValueError(f"time must be from 0 to {self.times[-1]:g} d, not {time:g}")
+        _checks.between(0, self.times[-1], time=time)
         row = np.abs(self.times - time).argmin()
         return State(self.plant, self.conditions.at(self.times[row]), self._contents[row])
 
@@ -137,6 +138,7 @@ class History(State):
         return self.conditions._patterns[name](self.times)
 
 
+@_checks.guarded
 def steady_state(plant: Plant, conditions: Conditions) -> State:
     """Where a seeded plant comes to rest, if the conditions of time 0 last for ever.
 
@@ -151,6 +153,7 @@ def steady_state(plant: Plant, conditions: Conditions) -> State:
     return State(plant, conditions, contents)
 
 
+@_checks.guarded
 def simulate(
     plant: Plant,
     conditions: Conditions,
@@ -179,8 +182,7 @@ def simulate(
     >>> round(bod[0]), round(bod.max())
     (7, 25)
     """
-    if not 1e-12 <= tolerance <= 1e-2:
-        raise ValueError(f"tolerance must be from 1e-12 to 0.01, not {tolerance:g}")
+    _checks.between(1e-12, 1e-2, tolerance=tolerance)
     times = _solver.report_times(days, interval)
     stops = _solver.stops(conditions._patterns.values(), days)
     conditions._check(_solver.probe_times(stops))

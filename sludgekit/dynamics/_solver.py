@@ -1,15 +1,12 @@
 """Stiff integration of concentrations, through time or to a steady state."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy.integrate import ODEintWarning, odeint
 
-from sludgekit import _checks
+from sludgekit import _checks, _ode
 from sludgekit._arrays import Array
 from sludgekit._checks import InfeasibleError
 from sludgekit.dynamics._patterns import Pattern
@@ -22,7 +19,8 @@ TOLERANCE = 1e-4
 _STEADY_TOLERANCE = 1e-5
 _NEGLIGIBLE = 0.1  # g/m³: below this, the tolerance is absolute
 _NUDGE = 1e-7
-_MOST_STEPS = 100_000  # between two report times
+_MOST_DAYS = 10_000
+_MOST_REPORTS = 1_000_000
 _INSTANT = 1e-9  # d
 _LONG_TIME = 1e5  # d
 
@@ -30,6 +28,9 @@ _LONG_TIME = 1e5  # d
 def report_times(days: float, interval: float) -> Array:
     """Even steps from 0 to `days`, no further apart than `interval`."""
     _checks.positive(days=days, interval=interval)
+    _checks.between(_INSTANT, _MOST_DAYS, days=days)
+    if days / interval > _MOST_REPORTS:
+        raise ValueError(f"interval must cut days into at most {_MOST_REPORTS:,} steps")
     return np.linspace(0, days, math.ceil(days / interval * (1 - 1e-12)) + 1)
 
 
@@ -57,21 +58,13 @@ def integrate(
         stack = rates(time, np.vstack([state, state + np.diag(nudges)]))
         return (stack[1:] - stack[0]).T / nudges
 
-    solve = partial(odeint, rates, Dfun=jacobian, tfirst=True, mxstep=_MOST_STEPS)
-    accuracy = {"rtol": tolerance, "atol": tolerance * _NEGLIGIBLE}
+    options = {"Dfun": jacobian, "rtol": tolerance, "atol": tolerance * _NEGLIGIBLE}
     states, state = [start[np.newaxis]], start
     for begin, end in pairwise(stops):
         wanted = times[slice(*np.searchsorted(times, [begin, end], side="right"))]
         # A report time that is `begin` but for rounding would be too short a first step.
         grid = np.where(wanted - begin > _INSTANT, wanted, begin)
-        try:
-            with warnings.catch_warnings(action="error", category=ODEintWarning):
-                path = solve(state, [begin, *grid, end], tcrit=[end], **accuracy)
-            _checks.finite(path=path)
-        except (ODEintWarning, ValueError) as error:
-            raise InfeasibleError(
-                f"The balances cannot be followed from day {begin:g} to day {end:g}."
-            ) from error
+        path = _ode.integrate(rates, state, [begin, *grid, end], tcrit=[end], **options)
         states.append(path[1:-1])
         state = path[-1]
     # An empty tank can come out a hair below zero, within the absolute tolerance.

@@ -5,9 +5,9 @@ profile. `end_ratios` is the linearised model in the form that `sludgekit.tower`
 with its balances.
 """
 
-from sludgekit.sedimentation.geometry import cross_section, settling_flow
-from sludgekit.sedimentation.linear import end_ratios
-from sludgekit.sedimentation.profiles import Profile, Stage, linearised, nonlinear, uniform_growth
+from sludgekit.sedimentation._geometry import cross_section, settling_flow
+from sludgekit.sedimentation._linear import end_ratios
+from sludgekit.sedimentation._profiles import Profile, Stage, linearised, nonlinear, uniform_growth
 
 __all__ = [
     "Profile",

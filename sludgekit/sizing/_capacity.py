@@ -18,7 +18,6 @@ from sludgekit.sizing._mass import (
     Wastewater,
     sludge_mass,
 )
-from sludgekit.units import KG, MEGALITRE
 
 
 @dataclass(frozen=True)
@@ -29,14 +28,15 @@ class Aeration(Record):
     what denitrification gives back. `peak_factor` is the day's highest oxygen demand over its mean.
     """
 
-    supply: Floats = quantity("g O₂/d", also=("kg/d", KG))
+    supply: Floats = quantity("g O₂/d", also="kg/d")
     nitrogen_demand: Floats = quantity("g O₂/m³ of feed", default=0.0)
     peak_factor: Floats = quantity(default=1.0)
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(supply=self.supply)
         _checks.non_negative(nitrogen_demand=self.nitrogen_demand)
-        _checks.between(1, np.inf, peak_factor=self.peak_factor)
+        _checks.at_least(1, peak_factor=self.peak_factor)
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,14 @@ class Capacity(Record):
     would allow alone; `aeration_limit` is infinite where no aeration was given.
     """
 
-    flow: Floats = quantity("m³/d", also=("ML/d", MEGALITRE))
-    concentration: Floats = quantity("g TSS/m³", also=("kg/m³", KG))
+    flow: Floats = quantity("m³/d", also="ML/d")
+    concentration: Floats = quantity("g TSS/m³", also="kg/m³")
     limit: str | NDArray[np.str_] = quantity()
     settling_limit: Floats = quantity("m³/d")
     aeration_limit: Floats = quantity("m³/d")
 
 
+@_checks.guarded
 def capacity(
     water: Wastewater,
     sludge: Vesilind,
@@ -90,7 +91,7 @@ def capacity(
 
     aeration_limit: Floats = np.inf
     if aeration is not None:
-        mean_demand = np.add(per_flow.oxygen_demand, aeration.nitrogen_demand)
+        mean_demand = per_flow.oxygen_demand + aeration.nitrogen_demand
         aeration_limit = aeration.supply / (mean_demand * aeration.peak_factor)
 
     flow = np.minimum(settling_limit, aeration_limit)

@@ -22,7 +22,7 @@ from sludgekit.sizing._mass import (
     Wastewater,
     sludge_mass,
 )
-from sludgekit.units import KG, MEGALITRE
+from sludgekit.units import MEGALITRE
 
 
 class CostRangeWarning(UserWarning):
@@ -48,6 +48,7 @@ class CostLaw(Record):
     largest: float = quantity("m³ or m²", default=math.inf)
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(cost=self.cost, size=self.size, exponent=self.exponent)
         _checks.non_negative(smallest=self.smallest)
         if not self.largest > self.smallest:
@@ -55,6 +56,7 @@ class CostLaw(Record):
                 f"largest must be above smallest ({self.smallest:g}), not {self.largest:g}"
             )
 
+    @_checks.guarded
     def price(self, total_size: ArrayLike, units: int = 1) -> Floats:
         """Cost of `total_size`, built as so many equal `units`."""
         _checks.positive(total_size=total_size)
@@ -79,7 +81,7 @@ class Design(Record):
     `volume`, `area` and the costs are totals over the units; `diameter` is that of one clarifier.
     """
 
-    concentration: Floats = quantity("g TSS/m³", also=("kg/m³", KG))
+    concentration: Floats = quantity("g TSS/m³", also="kg/m³")
     reactors: int = quantity()
     clarifiers: int = quantity()
     mass: SludgeMass = field(repr=False, kw_only=True)
@@ -102,12 +104,15 @@ class Design(Record):
     }
 
     def __post_init__(self) -> None:
-        _checks.positive(concentration=self.concentration)
         check_retention(self.volume, self.flow, self.srt)
 
+    @_checks.guarded
     def at(self, concentration: ArrayLike) -> "Design":
         """The same plant sized for another concentration (g TSS/m³), or for an array of them."""
-        return replace(self, concentration=plain(concentration))
+        _checks.positive(concentration=concentration)
+        design = replace(self, concentration=plain(as_array(concentration)))
+        _checks.finite(total_cost=design.total_cost)
+        return design
 
     @property
     def volume(self) -> Floats:
@@ -144,6 +149,7 @@ class Design(Record):
         )
 
 
+@_checks.guarded
 def least_cost(
     water: Wastewater,
     sludge: Vesilind,
@@ -187,15 +193,15 @@ def least_cost(
         clarifiers=clarifiers,
         mass=mass,
         sludge=sludge,
-        flow=plain(flow),
-        srt=plain(srt),
-        peak_factor=plain(peak_factor),
-        flux_rating=plain(flux_rating),
+        flow=plain(as_array(flow)),
+        srt=plain(as_array(srt)),
+        peak_factor=plain(as_array(peak_factor)),
+        flux_rating=plain(as_array(flux_rating)),
         reactor_law=reactor_law,
         clarifier_law=clarifier_law,
     )
     for caution in design.cautions:
-        warnings.warn(caution, CostRangeWarning, stacklevel=2)
+        warnings.warn(caution, CostRangeWarning, stacklevel=3)
     return design
 
 
@@ -207,8 +213,8 @@ def _outside(law: CostLaw, size: Floats, name: str, unit: str) -> list[str]:
         )
 
     cautions = []
-    if np.min(size) < law.smallest:
+    if np.min(size, initial=np.inf) < law.smallest:
         cautions.append(sentence(np.min(size), "below", law.smallest))
-    if np.max(size) > law.largest:
+    if np.max(size, initial=0) > law.largest:
         cautions.append(sentence(np.max(size), "above", law.largest) + f": use more {name}s")
     return cautions

@@ -10,6 +10,7 @@ from sludgekit.settling import Vesilind
 FLUX_RATING = 0.8
 
 
+@_checks.guarded
 def clarifier_area(
     sludge: Vesilind,
     concentration: ArrayLike,
@@ -26,11 +27,9 @@ def clarifier_area(
     >>> round(clarifier_area(Vesilind.from_dsvi(100), 4000, flow=15_000, peak_factor=2.25))
     869
     """
-    if not isinstance(sludge, Vesilind):
-        raise ValueError(f"sludge must be a settling.Vesilind, not a {type(sludge).__name__}")
     _checks.positive(flow=flow, flux_rating=flux_rating)
     _checks.fraction(flux_rating=flux_rating)
-    _checks.between(1, np.inf, peak_factor=peak_factor)
+    _checks.at_least(1, peak_factor=peak_factor)
     overflow_rate = as_array(flux_rating) * sludge.velocity(concentration)
     return plain(as_array(peak_factor) * as_array(flow) / overflow_rate)
 

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from sludgekit import _checks
 from sludgekit._arrays import Array, Floats, as_array, plain
 from sludgekit._records import Record, quantity
-from sludgekit.units import KG
 
-COD_PER_VSS = 1.48
+COD_PER_VSS = 1.48  # Ekama's, for all the volatile solids; pure cells have 1.42
 CELL_PHOSPHORUS = 0.025  # g P/g VSS in any cell, apart from polyphosphate
 ISS_PER_STORED_PHOSPHORUS = 3.286  # polyphosphate with its Mg, K and Ca
 MOST_PHOSPHORUS = 0.38  # g P/g VSS in an accumulator that is full
@@ -32,13 +31,14 @@ class Wastewater(Record):
     iss: Floats = quantity("g ISS/m³", default=0.0)
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(cod=self.cod)
         _checks.non_negative(iss=self.iss)
         _checks.fraction(
             unbiodegradable_soluble=self.unbiodegradable_soluble,
             unbiodegradable_particulate=self.unbiodegradable_particulate,
         )
-        total = np.max(np.add(self.unbiodegradable_soluble, self.unbiodegradable_particulate))
+        total = np.max(self.unbiodegradable_soluble + self.unbiodegradable_particulate, initial=0)
         if total >= 1:
             raise ValueError(
                 "unbiodegradable_soluble and unbiodegradable_particulate are fractions of the "
@@ -48,8 +48,7 @@ class Wastewater(Record):
     @property
     def biodegradable_cod(self) -> Floats:
         """g COD/m³."""
-        lost = np.add(self.unbiodegradable_soluble, self.unbiodegradable_particulate)
-        return plain((1 - lost) * self.cod)
+        return (1 - (self.unbiodegradable_soluble + self.unbiodegradable_particulate)) * self.cod
 
 
 @dataclass(frozen=True)
@@ -66,6 +65,7 @@ class Organisms(Record):
     iss_content: float = quantity("g ISS/g VSS", default=0.15)
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.positive(
             growth_yield=self.growth_yield, temperature_coefficient=self.temperature_coefficient
         )
@@ -97,6 +97,7 @@ class PhosphorusRemoval(Record):
     accumulators: Organisms = ACCUMULATORS
 
     def __post_init__(self) -> None:
+        _checks.field_kinds(self)
         _checks.fraction(readily_biodegradable=self.readily_biodegradable, uptake=self.uptake)
         _checks.between(
             CELL_PHOSPHORUS, MOST_PHOSPHORUS, phosphorus_content=self.phosphorus_content
@@ -111,15 +112,15 @@ class SludgeMass(Record):
     and `inert` the feed's unbiodegradable particles. `oxygen_demand` is for COD alone.
     """
 
-    active: Floats = quantity("g VSS", also=("kg", KG))
-    accumulators: Floats = quantity("g VSS", also=("kg", KG))
-    endogenous: Floats = quantity("g VSS", also=("kg", KG))
-    inert: Floats = quantity("g VSS", also=("kg", KG))
-    vss: Floats = quantity("g VSS", also=("kg", KG))
-    inorganic: Floats = quantity("g ISS", also=("kg", KG))
-    tss: Floats = quantity("g TSS", also=("kg", KG))
-    waste_sludge: Floats = quantity("g TSS/d", also=("kg/d", KG))
-    oxygen_demand: Floats = quantity("g O₂/d", also=("kg/d", KG))
+    active: Floats = quantity("g VSS", also="kg")
+    accumulators: Floats = quantity("g VSS", also="kg")
+    endogenous: Floats = quantity("g VSS", also="kg")
+    inert: Floats = quantity("g VSS", also="kg")
+    vss: Floats = quantity("g VSS", also="kg")
+    inorganic: Floats = quantity("g ISS", also="kg")
+    tss: Floats = quantity("g TSS", also="kg")
+    waste_sludge: Floats = quantity("g TSS/d", also="kg/d")
+    oxygen_demand: Floats = quantity("g O₂/d", also="kg/d")
 
     _derived: ClassVar = {"volatile_fraction": "g VSS/g TSS"}
 
@@ -129,6 +130,7 @@ class SludgeMass(Record):
         return self.vss / self.tss
 
 
+@_checks.guarded
 def sludge_mass(
     water: Wastewater,
     flow: ArrayLike,
@@ -155,7 +157,7 @@ def sludge_mass(
     phosphorus = phosphorus or PhosphorusRemoval(readily_biodegradable=0, uptake=0)
 
     food = flow * water.biodegradable_cod
-    share = np.multiply(phosphorus.readily_biodegradable, phosphorus.uptake)
+    share = phosphorus.readily_biodegradable * phosphorus.uptake
     active, residue, oxygen = _grow(heterotrophs, (1 - share) * food, srt, temperature)
     accumulators, their_residue, their_oxygen = _grow(
         phosphorus.accumulators, share * food, srt, temperature
@@ -164,7 +166,7 @@ def sludge_mass(
     inert = flow * water.cod * water.unbiodegradable_particulate * srt / COD_PER_VSS
     vss = active + accumulators + endogenous + inert
 
-    stored_phosphorus = accumulators * np.subtract(phosphorus.phosphorus_content, CELL_PHOSPHORUS)
+    stored_phosphorus = accumulators * (phosphorus.phosphorus_content - CELL_PHOSPHORUS)
     inorganic = (
         flow * water.iss * srt
         + heterotrophs.iss_content * active

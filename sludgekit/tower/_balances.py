@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from sludgekit import _checks, clarifier
 from sludgekit._arrays import Array, as_array
-from sludgekit.sedimentation import end_ratios
+from sludgekit.sedimentation._linear import unchecked_end_ratios
 from sludgekit.tower.plant import Plant
 from sludgekit.tower.state import SteadyState
 from sludgekit.tower.structure import Structure, rising, spread
@@ -117,7 +117,7 @@ class Balances:
         rows = [_log(solids_in / solids_out), _log(substrate_in / substrate_out)]
 
         if self.peclet:
-            predicted = end_ratios(
+            predicted = unchecked_end_ratios(
                 self.peclet,
                 settling=plant.settling_flow(stage_time * plant.flow, solids) / (up * plant.flow),
                 growth=(rate - growth.decay) * stage_time / up,

@@ -5,14 +5,15 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from typing import Any
 
-from sludgekit import _checks, sedimentation
+from sludgekit import _checks
 from sludgekit._records import Record, quantity
 from sludgekit.clarifier import Naito
 from sludgekit.kinetics import GrowthLaw
+from sludgekit.sedimentation._geometry import unchecked_settling_flow
 from sludgekit.settling import SettlingLaw, Vesilind
 from sludgekit.units import HOUR
 
-_SETTLING_FLOW = partial(sedimentation.settling_flow, Vesilind(v0=6.42 / HOUR, n=0.379e-3))
+_SETTLING_FLOW = partial(unchecked_settling_flow, Vesilind(v0=6.42 / HOUR, n=0.379e-3))
 
 
 @dataclass(frozen=True)

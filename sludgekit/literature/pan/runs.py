@@ -52,8 +52,8 @@ class Run(Record):
 
     site: str
     date: str
-    flow: float = quantity("m³/d", also=("L/h", LITRES_PER_HOUR))
-    times: Array = quantity("d", also=("h", HOUR))
+    flow: float = quantity("m³/d", also="L/h")
+    times: Array = quantity("d", also="h")
     bod: Array = quantity("g/m³")
     mlss: Array = quantity("g/m³")
 

@@ -9,15 +9,15 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.integrate import odeint
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from sludgekit import _checks
-from sludgekit._arrays import Array
+from sludgekit import _checks, _ode
+from sludgekit._arrays import Array, as_array, plain
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import Record, quantity
-from sludgekit.sedimentation.geometry import settling_flow
-from sludgekit.sedimentation.linear import MAX_PECLET, end_ratios, shape, unit_response
+from sludgekit.sedimentation._geometry import unchecked_settling_flow
+from sludgekit.sedimentation._linear import MAX_PECLET, shape, unchecked_end_ratios, unit_response
 from sludgekit.settling import Vesilind
 
 _POINTS = 101
@@ -47,10 +47,11 @@ class Stage(Record):
     backflow_out: float = quantity("m³/d", default=0.0)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.sludge, Vesilind):
-            raise ValueError(f"sludge must be a Vesilind law, not {type(self.sludge).__name__}")
+        _checks.field_kinds(self)
+        self.sludge._require_one("sludge")
         _checks.positive(volume=self.volume, flow=self.flow, inlet_solids=self.inlet_solids)
-        _checks.finite(growth_rate=self.growth_rate, peclet=self.peclet)
+        _checks.finite(growth_rate=self.growth_rate)
+        _checks.between(0, MAX_PECLET, peclet=self.peclet)
         _checks.non_negative(
             backflow_in=self.backflow_in,
             backflow_solids=self.backflow_solids,
@@ -58,8 +59,6 @@ class Stage(Record):
         )
         if self.backflow_in >= self.flow:
             raise ValueError(f"backflow_in must be less than flow, not {self.backflow_in:g}")
-        if not 0 <= self.peclet <= MAX_PECLET:
-            raise ValueError(f"peclet must be from 0 to {MAX_PECLET:g}, not {self.peclet:g}")
         if self.growth >= 1 + self._drain:
             raise InfeasibleError(
                 f"At a growth_rate of {self.growth_rate:.3g} per day the solids grow faster than "
@@ -71,9 +70,13 @@ class Stage(Record):
         """γ = (μ - k_d) V / Q."""
         return self.growth_rate * self.volume / self.flow
 
-    def settling(self, solids: Any) -> Any:
+    def settling(self, solids: ArrayLike) -> Any:
         """σ = v_s(X) / U: how fast solids at this concentration sink, over how fast water rises."""
-        return settling_flow(self.sludge, self.volume, solids) / self.flow
+        _checks.non_negative(solids=solids)
+        return plain(self._settling(as_array(solids)))
+
+    def _settling(self, solids: Any) -> Any:
+        return unchecked_settling_flow(self.sludge, self.volume, solids) / self.flow
 
     # The flows over Q: net upwards, out by the bottom, and in by the bottom.
 
@@ -139,6 +142,7 @@ class Profile(Record):
         return self.mean / self.bottom
 
 
+@_checks.guarded
 def linearised(stage: Stage) -> Profile:
     """Chapter IV's profile: all solids settle at the velocity of the mean concentration.
 
@@ -153,17 +157,20 @@ def linearised(stage: Stage) -> Profile:
 
     def ends(mean: float) -> tuple[float, float, float]:
         load = stage._from_below / mean
-        delta, epsilon = end_ratios(peclet, stage.settling(mean), growth, load, stage._inflow)
+        delta, epsilon = unchecked_end_ratios(
+            peclet, stage._settling(mean), growth, load, stage._inflow
+        )
         return mean / epsilon, mean, mean * delta
 
     bottom, mean, _ = ends(_steady(stage, lambda mean: stage._surplus(*ends(mean))))
-    settling = stage.settling(mean)
+    settling = stage._settling(mean)
     slope = peclet * ((stage._inflow - settling) * bottom - stage._from_below)
     height = np.linspace(0, 1, _POINTS)
     solids = shape(height, peclet * (1 - settling), peclet * growth, bottom, slope)
     return _profile(stage, solids, mean)
 
 
+@_checks.guarded
 def uniform_growth(stage: Stage) -> Profile:
     """Chapter V's profile: solids grow at one rate, g/m³/d, at every height (equations V-2 to 11).
 
@@ -173,7 +180,7 @@ def uniform_growth(stage: Stage) -> Profile:
     peclet, growth, entering = stage.peclet, stage.growth, stage._from_below
 
     def solve(mean: float, height: Array) -> Array:
-        settling = stage.settling(mean)
+        settling = stage._settling(mean)
         fall = settling * stage.sludge.n  # -dσ/dX
         p, source = peclet * (stage._rise - settling), peclet * growth * mean
         _, once, twice = unit_response(p, 0.0)
@@ -189,13 +196,14 @@ def uniform_growth(stage: Stage) -> Profile:
     def surplus(mean: float) -> float:
         # The exit balance, with the slope there taken from the first integral (equation V-5).
         bottom, top = solve(mean, np.array([0.0, 1.0]))
-        leak = stage.settling(mean) * stage.sludge.n * (bottom - top) * (bottom + top - mean)
+        leak = stage._settling(mean) * stage.sludge.n * (bottom - top) * (bottom + top - mean)
         return stage._surplus(bottom, mean, top) + leak
 
     mean = _steady(stage, surplus)
     return _profile(stage, solve(mean, np.linspace(0, 1, _POINTS)), mean)
 
 
+@_checks.guarded
 def nonlinear(stage: Stage, *, conservative: bool = True) -> Profile:
     """The full boundary-value problem, with v_s(X) at the local concentration.
 
@@ -211,9 +219,9 @@ def nonlinear(stage: Stage, *, conservative: bool = True) -> Profile:
     2837 g/m³, δ = 0.63, ε = 0.79
     """
     peclet, growth, rise, inlet = stage.peclet, stage.growth, stage._rise, stage.inlet_solids
-    free_settling, hindrance = stage.settling(0.0), stage.sludge.n * inlet
+    free_settling, hindrance = stage._settling(0.0), stage.sludge.n * inlet
 
-    def slopes(state: Array, _: float) -> list[float]:
+    def slopes(_: float, state: Array) -> list[float]:
         solids, flux, _ = state  # over the inlet's; the third is the integral of the solids
         settling = free_settling * np.exp(-hindrance * max(solids, 0.0))
         slope = peclet * ((rise - settling) * solids - flux)
@@ -224,7 +232,7 @@ def nonlinear(stage: Stage, *, conservative: bool = True) -> Profile:
     def descend(top: float, points: int) -> Array:
         start = [top / inlet, (top - stage._from_above) / inlet, 0.0]
         heights = np.linspace(1, 0, points)
-        return inlet * odeint(slopes, start, heights, rtol=1e-11, atol=1e-13, mxstep=20_000)[::-1]
+        return inlet * _ode.integrate(slopes, start, heights, rtol=1e-11, atol=1e-13)[::-1]
 
     def surplus(top: float) -> float:
         bottom, flux, _ = descend(top, 2)[0]

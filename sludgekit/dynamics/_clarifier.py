@@ -15,9 +15,10 @@ from sludgekit._records import Record, quantity
 from sludgekit.dynamics import _solver
 from sludgekit.dynamics._patterns import Varying, as_pattern
 from sludgekit.settling import Vesilind
-from sludgekit.units import HOUR, KG, MINUTE
+from sludgekit.units import KG, MINUTE
 
 _BSM1_HINDERED = Vesilind(v0=474.0, n=5.76e-4)
+_MOST_LAYERS = 500
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,12 @@ class Takacs(Record):
 
     hindered: Vesilind = _BSM1_HINDERED
     flocculant: float = quantity("m³/g", default=2.86e-3)
-    fastest: float = quantity("m/d", default=250.0, also=("m/h", 1 / HOUR))
+    fastest: float = quantity("m/d", default=250.0, also="m/h")
     non_settleable: float = quantity("of the feed's solids", default=0.00228)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.hindered, Vesilind):
-            raise ValueError(f"hindered must be a Vesilind law, not {self.hindered!r}")
+        _checks.field_kinds(self)
+        self.hindered._require_one("hindered")
         _checks.positive(flocculant=self.flocculant, fastest=self.fastest)
         _checks.fraction(non_settleable=self.non_settleable)
         if self.flocculant <= self.hindered.n:
@@ -50,6 +51,7 @@ class Takacs(Record):
                 f"not {self.flocculant:g}"
             )
 
+    @_checks.guarded
     def velocity(self, concentration: ArrayLike, mlss: ArrayLike = 0.0) -> Floats:
         """v_s in m/d, in a clarifier that is fed at `mlss`."""
         _checks.non_negative(concentration=concentration, mlss=mlss)
@@ -88,10 +90,11 @@ class LayeredClarifier(Record):
     feed_level: float = quantity("of the depth", default=0.45)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.sludge, Takacs):
+        if isinstance(self.sludge, Vesilind):
             raise ValueError("sludge must be a Takacs law; wrap a Vesilind law as Takacs(law)")
+        _checks.field_kinds(self)
         _checks.positive(area=self.area, depth=self.depth)
-        _checks.count(layers=self.layers)
+        _checks.count(_MOST_LAYERS, layers=self.layers)
         _checks.fraction(feed_level=self.feed_level)
 
     @property
@@ -104,6 +107,7 @@ class LayeredClarifier(Record):
         """The layer that takes the feed, counted from 0 at the top."""
         return max(math.ceil(round(self.feed_level * self.layers, 9)) - 1, 0)
 
+    @_checks.guarded
     def blanket(self, solids: ArrayLike, threshold: float = 1 * KG) -> Floats:
         """Height above the floor, m, at which a profile first reaches `threshold` from above.
 
@@ -118,6 +122,7 @@ class LayeredClarifier(Record):
         thickest_above = np.maximum.accumulate(as_array(solids), axis=-1)
         return plain(self.depth - np.apply_along_axis(top_of, -1, thickest_above))
 
+    @_checks.guarded
     def steady_profile(self, *, inflow: float, mlss: float, underflow: float) -> Array:
         """Solids from the weir down, g/m³, under a steady `inflow` (feed plus return)."""
         _checks.positive(inflow=inflow, mlss=mlss, underflow=underflow)
@@ -127,6 +132,7 @@ class LayeredClarifier(Record):
             np.zeros(self.layers),
         )
 
+    @_checks.guarded
     def simulate(
         self,
         *,

@@ -9,7 +9,7 @@ With y the solids over their mean and l the height over that of the stage,
 of m² - p m + q = 0, and each case divides by zero at the edge of the next. The solution itself is
 smooth in p and q, so one power series in them serves every case, and Pe = 0 as well.
 
-These functions sit inside the optimiser's loop: they take arrays, real or complex (for
+All but `end_ratios` sit inside the optimiser's loop: they take arrays, real or complex (for
 complex-step derivatives), and check nothing.
 """
 
@@ -17,6 +17,11 @@ from math import ceil, comb, factorial, log2
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+from sludgekit import _checks
+from sludgekit._arrays import as_array, plain
+from sludgekit._checks import InfeasibleError
 
 # Rounding errors grow as exp(Pe), and a stage this close to plug flow is no mixed tank anyway.
 MAX_PECLET = 10.0
@@ -42,11 +47,11 @@ def unit_response(p: Any, q: Any) -> tuple[Any, Any, Any]:
     Large roots are met by summing the series over a short height, then doubling the height.
     """
     p, q = np.asarray(p), np.asarray(q)
-    largest_root = np.abs(p).max() + np.abs(q).max() ** 0.5
+    largest_root = np.abs(p).max(initial=0) + np.abs(q).max(initial=0) ** 0.5
     doublings = ceil(log2(largest_root / _RADIUS)) if _RADIUS < largest_root < np.inf else 0
     if doublings:
         p, q = p / 2**doublings, q / 4**doublings
-    in_q = (p[..., None] ** _P_POWERS @ _SERIES).reshape(*p.shape, 3, -1)
+    in_q = (p[..., None] ** _P_POWERS @ _SERIES).reshape(*p.shape, 3, _Q_POWERS.size)
     sums = (in_q @ (q[..., None] ** _Q_POWERS)[..., None])[..., 0]
     w, once, twice = sums[..., 0], sums[..., 1], sums[..., 2]
     for _ in range(doublings):
@@ -66,12 +71,19 @@ def shape(height: Any, p: Any, q: Any, bottom: Any, slope: Any, source: Any = 0.
     return bottom + slope * height * w - (q * bottom + source) * height**2 * once
 
 
-def end_ratios(peclet: Any, settling: Any, growth: Any, load: Any, inflow: Any = 1.0) -> Any:
+@_checks.guarded
+def end_ratios(
+    peclet: ArrayLike,
+    settling: ArrayLike,
+    growth: ArrayLike,
+    load: ArrayLike,
+    inflow: ArrayLike = 1.0,
+) -> tuple[Any, Any]:
     """δ = top / mean and ε = mean / bottom of the solids in a stage (equations IV-19 and 20).
 
     With Q the flow that leaves by the top and X the mean solids, the groups are:
 
-    peclet    U L / E, zero for complete mixing; up to MAX_PECLET
+    peclet    U L / E, zero for complete mixing; up to 10
     settling  settling flow / Q, that is v_s(X) / U
     growth    (μ - k_d) V / Q
     load      solids that enter by the bottom, g/d, over Q X
@@ -81,6 +93,19 @@ def end_ratios(peclet: Any, settling: Any, growth: Any, load: Any, inflow: Any =
     >>> print(f"{delta:.4f} {epsilon:.4f}")
     0.6667 0.7500
     """
+    _checks.between(0, MAX_PECLET, peclet=peclet)
+    _checks.non_negative(settling=settling, load=load, inflow=inflow)
+    _checks.finite(growth=growth)
+    groups = np.broadcast_arrays(*map(as_array, (peclet, settling, growth, load, inflow)))
+    delta, epsilon = unchecked_end_ratios(*groups)
+    if np.any(delta <= 0) or np.any(epsilon <= 0):
+        raise InfeasibleError(
+            "With these groups the model leaves no solids at one end of the stage."
+        )
+    return plain(delta), plain(epsilon)
+
+
+def unchecked_end_ratios(peclet: Any, settling: Any, growth: Any, load: Any, inflow: Any) -> Any:
     q = peclet * growth
     w, once, _ = unit_response(peclet * (1 - settling), q)
     epsilon = (w + peclet * (inflow - 1) * once) / (1 + peclet * load * once)

@@ -1,0 +1,33 @@
+"""Stiff integration that gives an answer or says that it has none."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import ODEintWarning, odeint
+
+from sludgekit._arrays import Array
+from sludgekit._checks import InfeasibleError
+
+_MOST_STEPS = 100_000  # between two points
+
+
+def integrate(
+    rates: Callable[[float, Array], ArrayLike], start: ArrayLike, points: ArrayLike, **options: Any
+) -> Array:
+    """The state at each of `points`, one to a row, by LSODA. The first point is that of `start`."""
+    failure = "The balances cannot be followed: with these numbers they change too abruptly."
+    try:
+        # A trial step may overflow, and the solver then takes a shorter one.
+        with (
+            warnings.catch_warnings(action="error", category=ODEintWarning),
+            np.errstate(all="ignore"),
+        ):
+            path = odeint(rates, start, points, tfirst=True, mxstep=_MOST_STEPS, **options)
+    except ODEintWarning as error:
+        raise InfeasibleError(failure) from error
+    if not np.isfinite(path).all():
+        raise InfeasibleError(failure)
+    return path
