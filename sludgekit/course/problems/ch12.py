@@ -15,17 +15,19 @@ def taller_tower(draw: Draw) -> Prediction:
         for count in (1, stages)
     )
     peak, total = tall.peak_uptake / tank.peak_uptake, tall.total / tank.total
-    options = [
-        "both more than double",
-        "the peak uptake more than doubles, but the oxygen used does not",
-        "neither doubles",
-    ]
+    doubling = {
+        (True, True): "both",
+        (True, False): "only the peak uptake",
+        (False, True): "only the oxygen used",
+        (False, False): "neither",
+    }
+    options, first = list(doubling.values()), draw(0, 1, 2, 3)
     return Prediction(
         title="a taller tower",
         question=f"You replace the optimal single tank by the optimal tower of {stages} stages in "
-        "series. What happens to the peak uptake (mg/L/d) and to the oxygen used (kg/d)?",
-        options=options,
-        answer=options[2 if peak <= 2 else 1 if total <= 2 else 0],
+        "series. Of the peak uptake (mg/L/d) and the oxygen used (kg/d), which more than doubles?",
+        options=options[first:] + options[:first],
+        answer=doubling[peak > 2, total > 2],
         hint="Which of the two does a COD balance on the whole plant fix?",
         solution=f"The peak uptake is multiplied by {peak:.1f}, and the oxygen used by "
         f"{total:.2f}. The same BOD is removed, so much the same oxygen is needed, but most of it "
