@@ -18,7 +18,7 @@ from sludgekit.units import HOUR, KG
 __all__ = ["blanket_picture", "layer_sketch", "state_point_path", "through_time"]
 
 _THICKEST = 12 * KG
-_HIGHEST_FLUX = 18 * KG / HOUR
+_HIGHEST_FLUX = 22 * KG / HOUR
 
 
 def layer_sketch(ax: Axes) -> None:
@@ -81,7 +81,7 @@ def blanket_picture(ax: Axes, run: History, time: float | None = None) -> None:
     key = ax.inset_axes((1.02, 0, 0.035, 1), xticks=[], yticks=[0, 4, 8, 12])
     key.imshow(np.linspace([_THICKEST], [0]), extent=(0, 1, 0, _THICKEST / KG), zorder=1, **shading)
     key.yaxis.tick_right()
-    key.set_title("Solids (g/L)", loc="center", fontsize=9)
+    key.set_title("Solids (g/L)", loc="center", fontsize=9, pad=8)
 
 
 def state_point_path(ax: Axes, run: History, time: float) -> None:

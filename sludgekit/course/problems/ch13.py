@@ -32,7 +32,7 @@ def more_return(draw: Draw) -> Prediction:
         question="After a storm, the return flow of this chapter's plant is left at "
         f"{return_flow:,} m³/d instead of 6,000. The waste pump still draws 80 m³/d from the "
         "underflow. Two dry months later, the mixed liquor is:",
-        options=options,
+        options=draw(options, options[::-1]),
         answer=options[int(np.digitize(change, [-0.1, 0.1]))],
         hint="What does more return flow do to $X_u$? And what does the waste pump then remove?",
         solution="A faster underflow is thinner, so the same waste flow removes less sludge. The "
@@ -53,7 +53,7 @@ def filling_rate(draw: Draw) -> Calculation:
         question=f"The flow jumps to {flow:,} m³/d, with {return_flow:,} m³/d returned and "
         f"{mlss:,} mg/L in the mixed liquor. The clarifier has {area} m², and its sludge is "
         "`dynamics.Takacs().hindered`. By flux theory, how fast do solids pile up in it once the "
-        "floor passes its limiting flux, in kg/h? Neglect wasting and the effluent's solids.",
+        "floor is carrying its limiting flux, in kg/h? Neglect wasting and the effluent's solids.",
         answer=arriving - passed,
         unit="kg/h",
         mistakes={
