@@ -26,12 +26,13 @@ def one_more_bottle(draw: Draw) -> Prediction:
         fit = fitting.bod_curve([*days, day], np.append(bod, first.predict(day)), warn=False)
         widths[choice] = fit.estimates["ultimate"].high - fit.estimates["ultimate"].low
     outcomes = "; ".join(f"{width:.0f} mg/L {choice}" for choice, width in widths.items())
+    options, start = list(choices), draw(0, 1, 2, 3)
     return Prediction(
         title="one more bottle",
         question=f"Bottles read on days 1 to 5 give a BOD of {_listed(bod)} mg/L, with "
         "nitrification inhibited. You have one bottle left. To narrow the interval of the "
         "ultimate BOD the most, read it:",
-        options=list(choices),
+        options=options[start:] + options[:start],
         answer=min(widths, key=widths.__getitem__),
         hint="Where does the curve depend most on $L$, and least on $k$?",
         solution=f"If the new reading lands on the fitted curve, the interval is this wide: "
