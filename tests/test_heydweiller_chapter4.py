@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from sludgekit import sedimentation, tower
-from sludgekit.literature import heydweiller
+from sludgekit.literature import heydweiller, ledger
 from sludgekit.literature.heydweiller import chapter4
 
 HEIGHT = np.linspace(0, 1, 2001)
@@ -67,3 +67,21 @@ def test_settling_helps_a_large_plant_less():
     mixed, settling = (tower.optimize(large, 2, peclet, series=True) for peclet in (0, 1))
     pilot_gain = chapter4.predicted(2, 1.0).total_volume / chapter4.predicted(2, 0.0).total_volume
     assert pilot_gain < 0.8 < 0.95 < settling.total_volume / mixed.total_volume < 1
+
+
+@pytest.mark.parametrize("stages", [2, 3])
+def test_both_sheets_judge_the_mixed_tower_alike(stages):
+    def verdict(row):
+        return row.tolerance, row.status, row.finding
+
+    repeated = {row.quantity: row for row in ledger.rows(f"heydweiller-4-table-{stages + 1}")}
+    ways = {"at the printed choice": ["given δ"], "optimised": ["predicted", "free search"]}
+    pairs = []
+    for row in ledger.rows(f"heydweiller-3-table-{stages + 1}"):
+        quantity, how = row.quantity.partition(": ")[2].split(", ")
+        names = [f"{way}, Pe 0: {quantity}" for way in ways[how]]
+        # Chapter IV does not repeat chapter III's misprints.
+        if row.status != "erratum":
+            pairs += [(row, repeated[name]) for name in names if name in repeated]
+    assert len(pairs) >= 15
+    assert [verdict(first) for first, _ in pairs] == [verdict(again) for _, again in pairs]

@@ -84,7 +84,7 @@ def volumes_against_peclet(ax: Axes, stages: int) -> None:
     columns = [chapter4.printed(stages, peclet) for peclet in chapter4.PECLETS]
     parts = {
         "total": ("total volume", 1, plots.BLACK, "o"),
-        "tower": ("volume of a stage", stages, plots.BLUE, "s"),
+        "tower": ("stage volume", stages, plots.BLUE, "s"),
         "clarifier": ("clarifier volume", 1, plots.ORANGE, "^"),
     }
     for name, (quantity, count, colour, marker) in parts.items():

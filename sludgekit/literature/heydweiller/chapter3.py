@@ -4,22 +4,21 @@ The thesis reports flows over the feed flow, solids over Y S₀, substrate over 
 H³. Stages count from 1 here; its subscripts are one higher, because it counts the feed as a stage.
 """
 
-from functools import cache
+from itertools import product
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sludgekit import tower
 from sludgekit.literature import heydweiller as thesis
-from sludgekit.literature.heydweiller.chapter2 import PLANT
+from sludgekit.literature import ledger
+from sludgekit.literature.heydweiller.chapter2 import PLANT, PRINTED_CHOICES
 from sludgekit.units import HOUR
 
-__all__ = ["PRINTED_CHOICES", "at_printed_choice", "computed", "parameters"]
+__all__ = ["at_printed_choice", "computed", "dimensionless", "parameters"]
 
 _SOLIDS_UNIT = thesis.GROWTH.growth_yield * thesis.FEED
-
-# The effluent solids (over Y S₀) and recycle ratio that the thesis chose, by number of stages.
-# The solids fix the effluent substrate through the standard, to more digits than are printed.
-PRINTED_CHOICES = {1: (0.067, 0.375), 2: (0.117, 0.285), 3: (0.148, 0.323)}
+_CASES = {1: "1 stage", 2: "2 stages", 3: "3 stages"}
 
 
 def parameters() -> pd.DataFrame:
@@ -37,67 +36,73 @@ def parameters() -> pd.DataFrame:
     return pd.Series(rows, name="values").rename_axis("Heydweiller (1974), Table III-1").to_frame()
 
 
-def at_printed_choice(stages: int) -> tower.SteadyState:
-    """Stages in series, sized for the thesis's own effluent and recycle ratio."""
-    solids, recycle_ratio = PRINTED_CHOICES[stages]
-    substrate = PLANT.effluent_bod - PLANT.bod_per_solids * solids * _SOLIDS_UNIT
-    return tower.design(PLANT, substrate, recycle_ratio, stages)
+def at_printed_choice(
+    stages: int, effluent_solids: float, recycle_ratio: float, delta: ArrayLike | None = None
+) -> tower.SteadyState:
+    """Stages in series, sized for a printed effluent solids (over Y S₀), recycle ratio and δ.
+
+    Through the standard, the solids fix the effluent substrate to more digits than are printed.
+    """
+    substrate = PLANT.effluent_bod - PLANT.bod_per_solids * effluent_solids * _SOLIDS_UNIT
+    return tower.design(PLANT, substrate, recycle_ratio, stages, delta=delta)
 
 
-def computed() -> dict[tuple[str, str], float]:
-    values = {}
-    for stages in PRINTED_CHOICES:
-        item, case = f"heydweiller-3-table-{stages + 1}", f"{stages} stage{'s' * (stages > 1)}"
-        ways = {"at the printed choice": at_printed_choice(stages), "optimised": _best(stages)}
-        for how, state in ways.items():
-            for table, quantities in ((item, _design), ("heydweiller-3-table-5", _summary)):
-                for quantity, value in quantities(state).items():
-                    values[table, f"{case}: {quantity}, {how}"] = value
-    return values
-
-
-@cache
-def _best(stages: int) -> tower.SteadyState:
-    return tower.optimize(PLANT, stages)
-
-
-def _design(state: tower.SteadyState) -> dict[str, float]:
-    returned = state.recycle_ratio / (state.recycle_ratio + state.waste_ratio)
+def dimensionless(state: tower.SteadyState) -> dict[str, float]:
+    """A design as the tables of chapters III and IV report it, under the ledger's names."""
+    underflow = state.underflow_concentration / _SOLIDS_UNIT
     quantities = {
         "recycle ratio": state.recycle_ratio,
         "effluent flow": 1 - state.waste_ratio,
         "waste flow": state.waste_ratio,
         "effluent solids": state.effluent_solids / _SOLIDS_UNIT,
-        "underflow solids": state.underflow_concentration / _SOLIDS_UNIT,
+        "underflow solids": underflow,
+        "solids returned": state.recycle_ratio * underflow,
+        "solids wasted": state.waste_ratio * underflow,
         "effluent substrate": state.effluent_substrate / thesis.FEED,
-        "effluent substrate in the text": state.effluent_substrate / thesis.FEED,
         "stage volume": state.stage_volume / thesis.REFERENCE_VOLUME,
-        "clarifier volume": state.clarifier_volume / thesis.REFERENCE_VOLUME,
-        "total volume": state.total_volume / thesis.REFERENCE_VOLUME,
-    }
-    for i in range(state.stages):
-        quantities[f"solids in stage {i + 1}"] = state.biomass[i] / _SOLIDS_UNIT
-        quantities[f"substrate in stage {i + 1}"] = state.substrate[i] / thesis.FEED
-        quantities[f"share of feed to stage {i + 1}"] = state.feed_split[i]
-        quantities[f"share of underflow to stage {i + 1}"] = returned * state.return_split[i]
-        if i:
-            gain = (state.biomass[i] - state.biomass[i - 1]) / _SOLIDS_UNIT
-            quantities[f"solids in stage {i + 1} less stage {i}"] = gain
-            quantities[f"backflow from stage {i + 1}"] = state.backflow[i - 1]
-    return quantities
-
-
-def _summary(state: tower.SteadyState) -> dict[str, float]:
-    underflow = state.underflow_concentration / _SOLIDS_UNIT
-    quantities = {
         "tower volume": state.tower_volume / thesis.REFERENCE_VOLUME,
         "clarifier volume": state.clarifier_volume / thesis.REFERENCE_VOLUME,
         "total volume": state.total_volume / thesis.REFERENCE_VOLUME,
         "tower's share of the total": state.tower_volume / state.total_volume,
-        "solids returned": state.recycle_ratio * underflow,
-        "solids wasted": state.waste_ratio * underflow,
     }
-    if state.stages > 1:
-        saved = 1 - state.total_volume / _best(state.stages - 1).total_volume
-        quantities["saved by the last stage (%)"] = 100 * saved
+    returned = state.recycle_ratio / (state.recycle_ratio + state.waste_ratio)
+    by_stage = {
+        "solids in": state.biomass / _SOLIDS_UNIT,
+        "substrate in": state.substrate / thesis.FEED,
+        "δ in": state.delta,
+        "ε in": state.epsilon,
+        "share of feed to": state.feed_split,
+        "share of underflow to": returned * state.return_split,
+        "backflow into": state.backflow,
+    }
+    for name, values in by_stage.items():
+        quantities |= {f"{name} stage {n}": float(x) for n, x in enumerate(values, start=1)}
     return quantities
+
+
+def computed() -> dict[tuple[str, str], float]:
+    """Tables III-2 to III-5 for the ledger: at the thesis's own choice, and optimised afresh."""
+    values = {}
+    optima = {stages: dimensionless(tower.optimize(PLANT, stages)) for stages in _CASES}
+    for stages, case in _CASES.items():
+        item, best = f"heydweiller-3-table-{stages + 1}", optima[stages]
+        given = dimensionless(at_printed_choice(stages, *_printed_choice(item, case)))
+        best["effluent substrate in the text"] = best["effluent substrate"]
+        if stages > 1:
+            saved = 1 - best["total volume"] / optima[stages - 1]["total volume"]
+            best["saved by the last stage (%)"] = 100 * saved
+        if stages == 3:
+            gain = given["solids in stage 3"] - given["solids in stage 2"]
+            given["solids in stage 3 less stage 2"] = gain
+        for how, quantities in {"at the printed choice": given, "optimised": best}.items():
+            for table, name in product((item, "heydweiller-3-table-5"), quantities):
+                values[table, f"{case}: {name}, {how}"] = quantities[name]
+    return values
+
+
+def _printed_choice(item: str, case: str) -> tuple[float, float]:
+    printed = ledger.printed(item)
+    # Table III-2 leaves out the recycle ratio. Its design is the last of Table II-2, which has it.
+    _, one_tank = PRINTED_CHOICES[thesis.AVERAGE_SLUDGE]
+    ratio = printed.get(f"{case}: recycle ratio, optimised", one_tank)
+    return printed[f"{case}: effluent solids, optimised"], ratio

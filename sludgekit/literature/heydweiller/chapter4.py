@@ -17,12 +17,14 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, root
 from scipy.special import exprel
 
-from sludgekit import InfeasibleError, sedimentation, tower
+from sludgekit import InfeasibleError, tower
 from sludgekit._arrays import Array, as_array
 from sludgekit.literature import heydweiller as thesis
 from sludgekit.literature import ledger
 from sludgekit.literature.heydweiller.chapter2 import PLANT
+from sludgekit.literature.heydweiller.chapter3 import at_printed_choice, dimensionless
 from sludgekit.sedimentation import Profile, Stage
+from sludgekit.sedimentation._linear import unchecked_end_ratios
 from sludgekit.units import HOUR
 
 __all__ = [
@@ -42,7 +44,6 @@ __all__ = [
 PECLETS = (0.0, 0.5, 1.0)
 
 _TABLES = {2: "heydweiller-4-table-3", 3: "heydweiller-4-table-4"}
-_SOLIDS_SCALE = thesis.GROWTH.growth_yield * thesis.FEED
 
 # Both are fitted to the printed δ, and have no physical basis. Only `rival_rules` uses them.
 _FITTED_FLOW, _FITTED_DIVISOR = 0.086, 7.2
@@ -108,15 +109,8 @@ def predicted(stages: int, peclet: float, *, series: bool = True) -> tower.Stead
 def given_delta(stages: int, peclet: float) -> tower.SteadyState:
     """The plant at the printed recycle ratio and effluent, with the printed δ as an input."""
     column = printed(stages, peclet)
-    # Through the standard, the effluent solids fix the substrate to one more digit than it has.
-    solids = column["effluent solids"] * _SOLIDS_SCALE
-    return tower.design(
-        PLANT,
-        substrate=thesis.EFFLUENT_BOD - thesis.BOD_PER_SOLIDS * solids,
-        recycle_ratio=column["flow from stage 1"] - 1,
-        structure=stages,
-        delta=[column[f"δ in stage {n + 1}"] for n in range(stages)],
-    )
+    delta = [column[f"δ in stage {n + 1}"] for n in range(stages)]
+    return at_printed_choice(stages, column["effluent solids"], column["recycle ratio"], delta)
 
 
 def stages_of(design: tower.SteadyState, peclet: float) -> list[Stage]:
@@ -200,7 +194,7 @@ def _balanced_ratios(stage: Stage, inside: float, at_entrance: float) -> Any:
 
     def ratios(load: float) -> Any:
         inflow = 1 + inside - at_entrance  # the entrance sees only inflow less settling
-        return sedimentation.end_ratios(stage.peclet, inside, stage.growth, load, inflow)
+        return unchecked_end_ratios(stage.peclet, inside, stage.growth, load, inflow)
 
     return ratios(brentq(lambda load: ratios(load)[0] - stage.growth - load, 0, 2))
 
@@ -210,44 +204,11 @@ def computed() -> dict[tuple[str, str], float]:
     values: dict[tuple[str, str], float] = {}
     for (stages, item), peclet in product(_TABLES.items(), PECLETS):
         ways = {
-            "given δ": _results(given_delta(stages, peclet)),
-            "predicted": _results(predicted(stages, peclet)),
-            "free search": _piping(predicted(stages, peclet, series=False)),
+            "given δ": given_delta(stages, peclet),
+            "predicted": predicted(stages, peclet),
+            "free search": predicted(stages, peclet, series=False),
         }
-        for way, results in ways.items():
-            values |= {(item, f"{way}, Pe {peclet:g}: {name}"): x for name, x in results.items()}
+        for way, design in ways.items():
+            for name, value in dimensionless(design).items():
+                values[item, f"{way}, Pe {peclet:g}: {name}"] = value
     return values
-
-
-def _results(design: tower.SteadyState) -> dict[str, float]:
-    recycle, waste = design.recycle_ratio, design.waste_ratio
-    return {
-        **_by_stage("flow from", design.upflow / thesis.FLOW),
-        "effluent flow": 1 - waste,
-        "waste flow": waste,
-        **_by_stage("solids in", design.biomass / _SOLIDS_SCALE),
-        "effluent solids": design.effluent_solids / _SOLIDS_SCALE,
-        "underflow solids": design.underflow_concentration / _SOLIDS_SCALE,
-        **_by_stage("substrate in", design.substrate / thesis.FEED),
-        "effluent substrate": design.effluent_substrate / thesis.FEED,
-        "waste substrate": design.effluent_substrate / thesis.FEED,
-        "share of underflow returned": recycle / (recycle + waste),
-        **_by_stage("δ in", design.delta),
-        **_by_stage("ε in", design.epsilon),
-        "volume of a stage": design.stage_volume / thesis.REFERENCE_VOLUME,
-        "clarifier volume": design.clarifier_volume / thesis.REFERENCE_VOLUME,
-        "total volume": design.total_volume / thesis.REFERENCE_VOLUME,
-    }
-
-
-def _piping(design: tower.SteadyState) -> dict[str, float]:
-    returned = design.recycle_ratio / (design.recycle_ratio + design.waste_ratio)
-    return {
-        **_by_stage("backflow into", design.backflow),
-        **_by_stage("share of feed to", design.feed_split),
-        **_by_stage("share of underflow to", returned * design.return_split),
-    }
-
-
-def _by_stage(name: str, values: Array) -> dict[str, float]:
-    return {f"{name} stage {n}": float(value) for n, value in enumerate(values, start=1)}
