@@ -78,8 +78,9 @@ def top_stage(draw: Draw) -> Calculation:
 def thick_first_stage(draw: Draw) -> Calculation:
     share, ratio = draw(0.6, 0.5, 0.55, 0.65), draw(0.25, 0.2, 0.3)
     sized = tower.design(_plant(10), 6, ratio, tower.Structure([share, 1 - share, 0]))
-    underflow, solids = sized.underflow_concentration, float(sized.biomass[0])
-    eaten = share * PLANT.feed + ratio * 6 - (share + ratio) * sized.substrate[0]
+    underflow = sized.underflow_concentration
+    eaten = share * PLANT.feed + ratio * 6 - (share + ratio) * float(sized.substrate[0])
+    solids = (ratio * underflow + GROWTH.growth_yield * eaten) / (share + ratio)
     return Calculation(
         title="a thicker first stage",
         question=f"With step feed, stage 1 gets {share:.0%} of a feed of {PLANT.feed:.0f} mg/L. It "
@@ -98,8 +99,8 @@ def thick_first_stage(draw: Draw) -> Calculation:
         "water do they leave?",
         solution=f"Per m³ of feed, $rX_u$ = {ratio * underflow:,.0f} g are returned. The stage "
         f"eats $f_1 S_0 + rS_N - (f_1 + r)\\,S_1$ = {eaten:.0f} g, and grows half of that. All of "
-        f"it leaves in $f_1 + r$ = {share + ratio:.2f} m³. With the little that decays taken off, "
-        f"$X_1$ = {solids:,.0f} mg/L.",
+        f"it leaves in $f_1 + r$ = {share + ratio:.2f} m³, so $X_1$ = {solids:,.0f} mg/L. With "
+        f"decay, the full model gives {sized.biomass[0]:,.0f}.",
     )
 
 
