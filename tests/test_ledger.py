@@ -77,3 +77,9 @@ def test_every_finding_is_shown_once():
     for status in ("erratum", "differs"):
         shown = review.findings(rows, status).text
         assert {shown.count(row.finding.note) for row in rows if row.status == status} == {1}
+
+
+def test_a_difference_from_a_printed_zero_passes_no_percentage():
+    zero = replace(ROW, printed="0.000", computed=0.0)
+    assert review.percent_apart(zero) == 0
+    assert review.percent_apart(replace(zero, computed=0.4, status="differs")) == math.inf

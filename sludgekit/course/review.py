@@ -1,5 +1,6 @@
 """The ledger for a reader: its counts, a browser for its rows, and its findings."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from html import escape
@@ -9,9 +10,9 @@ import ipywidgets
 import pandas as pd
 
 from sludgekit.course.showing import Html, compare, listing
-from sludgekit.literature.ledger import STATUSES, Row
+from sludgekit.literature.ledger import STATUSES, Finding, Row
 
-__all__ = ["Browser", "counts", "findings"]
+__all__ = ["Browser", "counts", "findings", "percent_apart"]
 
 _EXAMPLES = 3  # rows shown with a finding
 
@@ -23,19 +24,29 @@ def counts(rows: Sequence[Row]) -> pd.DataFrame:
     return pd.DataFrame({s: {source: tally[source, s] for source in sources} for s in STATUSES})
 
 
+def percent_apart(row: Row) -> float:
+    """The size of a row's gap. From a printed zero, anything but a match is infinitely far."""
+    if row.gap is None:
+        return 0.0 if row.status == "match" else math.inf
+    return 100 * abs(row.gap)
+
+
 def findings(rows: Sequence[Row], status: str) -> Html:
     """Each erratum with its proof, or each difference with what was ruled out."""
-    groups: dict[Any, list[Row]] = {}
+    groups: dict[Finding, list[Row]] = {}
     for row in rows:
-        if row.status == status:
+        if row.status == status and row.finding:
             groups.setdefault(row.finding, []).append(row)
     html, text = [], []
     for number, (finding, group) in enumerate(groups.items(), start=1):
-        where = f"{group[0].source}, {'; '.join(dict.fromkeys(row.title for row in group))}"
+        titles = dict.fromkeys(row.title for row in group)
+        where = f"{group[0].source}, {'; '.join(titles)}"
         if len(group) > _EXAMPLES:
             where += f" ({len(group)} rows, of which the {_EXAMPLES} furthest apart are shown)"
-            group = sorted(group, key=lambda row: -round(abs(row.gap or 0), 3))[:_EXAMPLES]
+            group = sorted(group, key=lambda row: -round(percent_apart(row), 1))[:_EXAMPLES]
         examples = listing(group).drop(columns="status")
+        if len(titles) > 1:
+            examples["where"] = [row.title for row in group]
         title = f"{number}. {finding.title.rstrip('.')}."
         html += [
             f"<p><b>{escape(title)}</b><br><i>{escape(where)}.</i> {escape(finding.note)}</p>",
