@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from sludgekit import sedimentation, tower
 from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
 from sludgekit.literature.heydweiller import TOWER_SLUDGE, chapter4
-from sludgekit.sedimentation.geometry import LIQUID_FRACTION
+from sludgekit.sedimentation._geometry import LIQUID_FRACTION
 from sludgekit.units import HOUR
 
 
@@ -27,12 +27,13 @@ def stronger_mixing(draw: Draw) -> Prediction:
 
     same = "stay the same"
     pairs = [("rise", same), ("rise", "fall"), (same, "fall"), (same, "rise")]
+    first = draw(0, 1, 2, 3)
     return Prediction(
         title="turn up the air",
         question=f"A stage without backflow is fed {inlet:,} mg/L of solids, and growth in it is "
         f"negligible. More air doubles the dispersion, so that Pe falls from {peclet:g} to "
         f"{peclet / 2:g}. Once the stage is steady again:",
-        options=[outcome(*pair) for pair in pairs],
+        options=[outcome(*pair) for pair in pairs[first:] + pairs[:first]],
         answer=outcome(change(after.top / before.top), change(after.mean / before.mean)),
         hint="Write the solids balance round the whole stage. Does Pe appear in it?",
         solution=f"What enters must leave, so the top stays at {after.top:,.0f} mg/L. Mixing "
