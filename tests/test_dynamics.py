@@ -105,6 +105,16 @@ class TestPlant:
         found = state.effluent_bod, state.mlss, state.underflow_solids, state.sludge_age
         assert found == pytest.approx((tank.substrate, tank.biomass, 9000, 8), rel=1e-6)
 
+    @pytest.mark.parametrize("stages", [1, 3])
+    @pytest.mark.parametrize(
+        "growth", [kinetics.Monod(3, 1e-7, 0.05), kinetics.Moser(3, 25, 0.2, 0.05)]
+    )
+    def test_a_law_that_is_steep_at_zero_eats_all_the_feed(self, growth, stages):
+        state = dynamics.steady_state(Plant(growth, None, 4000, stages), DRY)
+        produced = state.tank_solids * (1 / state.sludge_age + 0.05)
+        assert state.effluent_substrate < 1e-3
+        assert produced == pytest.approx(0.5 * 10_000 * 300, rel=1e-5)
+
     def test_layered_clarifier_gives_it_too_at_its_own_sludge_age(self):
         state = dynamics.steady_state(Plant(MONOD, SMALL, 4000), DRY)
         tank = cstr.steady_state(MONOD, feed=300, srt=state.sludge_age, hrt=0.4)
@@ -262,6 +272,7 @@ def run_briefly(conditions, **options):
     [
         ("flocculant", lambda: Takacs(flocculant=1e-4)),
         ("hindered", lambda: Takacs(PowerLaw(1e7, -2))),
+        ("time", lambda: (300 / daily(1, swing=1))(0)),
         ("sludge", lambda: LayeredClarifier(Vesilind(474, 5e-4), 400, 3)),
         ("layers", lambda: LayeredClarifier(Takacs(), 400, 3, layers=2.5)),
         ("underflow", lambda: BSM1.steady_profile(inflow=1, mlss=1, underflow=2)),

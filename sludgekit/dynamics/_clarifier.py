@@ -152,7 +152,7 @@ class LayeredClarifier(Record):
         patterns = {name: as_pattern(value, name) for name, value in given.items()}
         times = _solver.report_times(days, interval)
         stops = _solver.stops(patterns.values(), days)
-        probed = {name: pattern(_solver.probe_times(stops)) for name, pattern in patterns.items()}
+        probed = {name: each._values(_solver.probe_times(stops)) for name, each in patterns.items()}
         _checks.non_negative(start=start, **probed)
         _check_underflow(probed["inflow"], probed["underflow"])
         if np.shape(start) not in [(), (self.layers,)]:

@@ -33,6 +33,14 @@ class Pattern:
     __array_ufunc__ = None  # so that a numpy number on the left defers to the methods below
 
     def __call__(self, time: ArrayLike) -> Floats:
+        values = self._values(time)
+        if not np.isfinite(values).all():
+            raise ValueError("time must not be one at which the pattern divides by zero")
+        return values
+
+    @np.errstate(all="ignore")
+    def _values(self, time: ArrayLike) -> Floats:
+        """Finite or not, for a caller that will check them under their own name."""
         _checks.finite(time=time)
         return plain(self.function(as_array(time)) + np.zeros(np.shape(time)))
 

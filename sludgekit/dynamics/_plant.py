@@ -16,6 +16,10 @@ from sludgekit.dynamics._patterns import Pattern, Varying, as_pattern
 from sludgekit.kinetics import GrowthLaw
 from sludgekit.tower import Structure
 
+# g/m³. Below this, growth is in proportion to the substrate, on through zero. A law that is very
+# steep there (a tiny K_s, or Moser's with an exponent below 1) would otherwise stall the solver.
+_LEAST_FELT = 1e-3
+
 
 @dataclass(frozen=True)
 class Conditions(Record):
@@ -48,8 +52,7 @@ class Conditions(Record):
         return {f.name: as_pattern(getattr(self, f.name), f.name) for f in fields(self)}
 
     def _values(self, time: ArrayLike) -> dict[str, Any]:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return {name: pattern(time) for name, pattern in self._patterns.items()}
+        return {name: pattern._values(time) for name, pattern in self._patterns.items()}
 
     def _check(self, time: ArrayLike) -> None:
         values = self._values(time)
@@ -129,9 +132,9 @@ def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], A
         else:
             returned = mixed_liquor * (1, inflow / underflow)
 
-        present = np.maximum(tanks, 0)  # a solver may try a point just below zero
-        substrate, biomass = present[:, 0], present[:, 1]
-        grown = growth.unchecked_rate(substrate, biomass) * biomass
+        substrate, biomass = tanks[:, 0], np.maximum(tanks[:, 1], 0)
+        felt = np.maximum(substrate, _LEAST_FELT)
+        grown = growth.unchecked_rate(felt, biomass) * biomass * (substrate / felt)
         in_tanks = tanks @ between_stages + returned[..., np.newaxis] * returning
         in_tanks[:, 0] += fed - grown / growth.growth_yield
         in_tanks[:, 1] += grown - growth.decay * biomass
