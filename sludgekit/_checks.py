@@ -199,6 +199,8 @@ def _refusal(name: str, wanted: str, value: Any) -> ValueError:
         found = f"the class {value.__name__} itself"
     elif type(value).__module__.startswith("sludgekit."):
         found = _title(type(value))
+    elif getattr(value, "ndim", 0):
+        found = f"{value.size} values ({type(value).__name__} of {np.asarray(value).dtype})"
     else:
-        found = " ".join(reprlib.repr(value).split())
+        found = reprlib.repr(value)
     return ValueError(f"{name} must be {wanted}, not {found}")

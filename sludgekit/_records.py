@@ -75,6 +75,11 @@ class Record:
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
         return {"text/plain": str(self)}
 
+    def _require_one(self, name: str) -> None:
+        """Closed forms take a law with arrays of constants, but a solver needs a single law."""
+        if any(isinstance(value, np.ndarray) and value.ndim for value in vars(self).values()):
+            raise ValueError(f"{name} must be one law here, with no array among its constants")
+
 
 def _describe(value: Any, unit: str, also: str | None) -> str:
     if value is None or np.asarray(value, dtype=object).size == 0:

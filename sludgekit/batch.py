@@ -38,6 +38,7 @@ def grow(growth: GrowthLaw, substrate: float, biomass: float, times: ArrayLike) 
     >>> flask.biomass.round(1).tolist()
     [5.0, 30.4, 130.0]
     """
+    growth._require_one("growth")
     _checks.non_negative(substrate=substrate, biomass=biomass)
 
     def change(_: float, state: Array) -> list[float]:

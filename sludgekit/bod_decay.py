@@ -74,6 +74,7 @@ class FluidisedBed(Record):
 
     The sign is Pan's: uptake is positive when the surface is richer than the liquid.
 
+    >>> from sludgekit.units import LITRE
     >>> bed = FluidisedBed.from_decay(41.6, 2.38 * HOUR, mlss=756, flow=24 * LITRE / HOUR)
     >>> round(bed.surface_concentration), round(bed.bod(2 * HOUR), 1)
     (55026, 18.0)

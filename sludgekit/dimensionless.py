@@ -23,6 +23,7 @@ __all__ = ["Correlation", "Suspension", "correlate"]
 class Suspension(Record):
     """Particles in a liquid of kinematic `viscosity` ν, with a solute of `diffusivity` D_v.
 
+    >>> from sludgekit.units import CM, SECOND
     >>> cells = Suspension(2e-4 * CM, 5e-6 * CM**2 / SECOND, 1e-2 * CM**2 / SECOND)
     >>> round(cells.schmidt), round(cells.reynolds(0.0118 * CM / SECOND), 6)
     (2000, 0.000236)

@@ -202,17 +202,20 @@ class Haldane(GrowthLaw):
 
 @dataclass(frozen=True)
 class _WithInhibitor(GrowthLaw):
-    """Monod growth beside an inhibitor at the fixed concentration I, with the constant K_i."""
+    """Monod growth beside an inhibitor at the fixed concentration I, with the constant K_i.
+
+    The closed forms also take an array of doses I.
+    """
 
     mu_max: float = quantity("1/d")
     half_saturation: float = quantity("g/m³")
     inhibition: float = quantity("g/m³")
-    inhibitor: float = quantity("g/m³")
+    inhibitor: Floats = quantity("g/m³")
     decay: float = quantity("1/d", default=0.0)
     growth_yield: float = quantity(_YIELD_UNIT, default=0.5)
 
     @property
-    def _hindrance(self) -> float:
+    def _hindrance(self) -> Floats:
         return 1 + self.inhibitor / self.inhibition
 
 

@@ -22,6 +22,7 @@ class TwoPortions(Record):
 
         T₁ = V/Q        T₂ = T₁ (detention / pilot_time_constant) (MLSS / pilot_mlss)
 
+    >>> from sludgekit.units import HOUR
     >>> rule = TwoPortions(1.94 * HOUR, 1.2 * HOUR, 7 * HOUR, 2.1 * HOUR, pilot_mlss=1100)
     >>> round(rule.second_time_constant(mlss=1000) / HOUR, 2)
     5.88

@@ -5,7 +5,7 @@ Concentrations are suspended solids in g/m³, velocities are in m/d and fluxes i
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -37,10 +37,6 @@ class SettlingLaw(Record, ABC):
     def flux(self, concentration: ArrayLike) -> Floats:
         """Settling flux X v_s(X), g/m²/d."""
         return plain(self.velocity(concentration) * as_array(concentration))
-
-    def _require_one(self, name: str) -> None:
-        if any(np.ndim(getattr(self, field.name)) for field in fields(self)):
-            raise ValueError(f"{name} must be one sludge: only sizing takes arrays of constants")
 
     @abstractmethod
     def _velocity(self, concentration: Array) -> Array:
@@ -177,13 +173,13 @@ class Vesilind(SettlingLaw):
         _checks.between(1, _LARGEST_INDEX, ssvi=ssvi)
         v0_over_n = 67.9 * np.exp(-0.016 * as_array(ssvi))  # kg/m²/h
         n = 0.88 - 0.393 * np.log10(v0_over_n)  # m³/kg
-        return cls(v0=v0_over_n * n / HOUR, n=n / KG)
+        return cls(v0=plain(v0_over_n * n / HOUR), n=plain(n / KG))
 
     @classmethod
     @_checks.guarded
     def from_dsvi(cls, dsvi: ArrayLike) -> Self:
         """From the diluted sludge volume index, mL/g, as SSVI = 0.67 DSVI (the same source)."""
-        _checks.between(2, _LARGEST_INDEX, dsvi=dsvi)
+        _checks.between(10, _LARGEST_INDEX, dsvi=dsvi)
         return cls.from_ssvi(0.67 * as_array(dsvi))
 
     def _velocity(self, concentration: Array) -> Array:

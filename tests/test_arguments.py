@@ -8,7 +8,7 @@ import inspect
 import itertools
 import math
 import re
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -318,6 +318,16 @@ def test_several_sludges_at_once_are_for_closed_forms_alone(function, arguments)
         else:
             with pytest.raises(ValueError, match=f"^{name} must be one"):
                 function(**arguments | {name: several})
+
+
+def test_several_doses_of_an_inhibitor_are_for_closed_forms_alone():
+    doses = replace(GROWTH_LAWS[-1], inhibitor=[0, 7])
+    one_by_one = [cstr.washout_srt(replace(doses, inhibitor=dose), 250) for dose in (0, 7)]
+    assert cstr.washout_srt(doses, 250).tolist() == one_by_one
+    with pytest.raises(ValueError, match=r"^growth must be one"):
+        batch.grow(doses, 250, 5, [1])
+    with pytest.raises(ValueError, match=r"^growth must be one"):
+        replace(BUILT, growth=doses)
 
 
 def test_a_long_row_of_flags_is_shown_as_a_count():

@@ -81,6 +81,7 @@ class Plant(Record):
 
     def __post_init__(self) -> None:
         _checks.field_kinds(self)
+        self.growth._require_one("growth")
         _checks.positive(volume=self.volume)
         _checks.non_negative(bod_per_solids=self.bod_per_solids)
         if not isinstance(self.stages, Structure):

@@ -146,6 +146,7 @@ def sludge_mass(
     residue. Whatever enters as inert or inorganic solids stays for θc days. All biodegradable COD
     is taken as used, which needs a sludge age of about 3 d or more. Ekama (2016), slides 4 and 14.
 
+    >>> from sludgekit.units import KG
     >>> water = Wastewater(750, 0.07, 0.15, iss=48)
     >>> mass = sludge_mass(water, flow=15_000, srt=20, temperature=14)
     >>> round(mass.tss / KG), round(mass.volatile_fraction, 2)
