@@ -90,12 +90,18 @@ def by_ipopt(plant, stages):
 
 
 def timed(function, *arguments):
-    """The result of the quickest run, and its CPU seconds."""
-    runs = []
-    for _ in range(REPEATS):
-        began = time.process_time()
-        runs.append((function(*arguments), time.process_time() - began))
-    return min(runs, key=lambda run: run[1])
+    """The result of a run, and its CPU seconds."""
+    began = time.process_time()
+    return function(*arguments), time.process_time() - began
+
+
+def race(plant, stages):
+    """The quickest run of each solver. They take turns, so that a busy spell slows both."""
+    turns = [
+        (timed(tower.optimize, plant, stages), timed(by_ipopt, plant, stages))
+        for _ in range(REPEATS)
+    ]
+    return [min(runs, key=lambda run: run[1]) for runs in zip(*turns, strict=True)]
 
 
 def main():
@@ -106,8 +112,7 @@ def main():
         growth = replace(h.GROWTH, half_saturation=half_saturation)
         plant = tower.Plant(growth, h.AVERAGE_SLUDGE, h.FLOW, h.FEED, h.EFFLUENT_BOD)
         for stages in STAGES:
-            ours, our_time = timed(tower.optimize, plant, stages)
-            (volume, solving), their_time = timed(by_ipopt, plant, stages)
+            (ours, our_time), ((volume, solving), their_time) = race(plant, stages)
             print(
                 f"| {half_saturation} | {stages} | {ours.total_volume:.5f} | {volume:.5f} "
                 f"| {1e3 * our_time:.1f} | {1e3 * their_time:.1f} ({1e3 * solving:.1f}) "

@@ -3,7 +3,8 @@
     python benchmarks/random_plants.py [PLANTS] [PECLET]
 
 Every optimum must converge, meet its standard, be no larger than the best series design, and no
-larger than any of some designs near it. Exits non-zero, listing the seeds, if one does not.
+larger than any of some designs near it that keep to the search's limits. Exits non-zero, listing
+the seeds, if one does not.
 """
 
 import sys
@@ -13,8 +14,10 @@ from contextlib import suppress
 import numpy as np
 
 from sludgekit import InfeasibleError, cstr, kinetics, settling, tower
+from sludgekit.units import HOUR
 
 SLACK = 1 + 1e-7
+LEAST_TIME = 0.5 * HOUR  # in the clarifier
 
 
 def random_plant(seed):
@@ -45,16 +48,18 @@ def random_plant(seed):
     return tower.Plant(growth, sludge, flow, feed, standard), int(generator.integers(1, 7))
 
 
-def rivals(best, peclet, seed):
+def rivals(best, peclet, seed, least_time):
     """The best series design, and designs with the optimum's choices and piping disturbed."""
-    yield tower.optimize(best.plant, best.stages, peclet, series=True)
+    yield tower.optimize(
+        best.plant, best.stages, peclet, series=True, least_clarifier_time=least_time
+    )
     generator = np.random.default_rng(seed)
     for size in (0.01, 0.1, 0.5):
         feed, returned = generator.dirichlet(np.ones(best.stages), 2)
         structure = tower.Structure(
             best.feed_split + size * (feed - best.feed_split),
             best.return_split + size * (returned - best.return_split),
-            best.backflow + size * generator.random(best.stages - 1),
+            best.backflow + size * generator.random(best.stages - 1) * (peclet <= 1),
         )
         substrate, recycle = np.exp(size * generator.normal(size=2))
         with suppress(InfeasibleError):
@@ -67,14 +72,26 @@ def rivals(best, peclet, seed):
             )
 
 
-def fault(best, peclet, seed):
+def within_limits(state, least_time):
+    """Whether `optimize` could have chosen this design."""
+    return (
+        state.clarifier_volume * SLACK >= least_time * state.plant.flow
+        and (state.recycle_ratio + state.waste_ratio) * SLACK >= 0.01
+        and state.waste_ratio <= 0.5 * SLACK
+    )
+
+
+def fault(best, peclet, seed, least_time=LEAST_TIME):
     """What is wrong with an optimum, or None."""
     if not best.converged:
         return "it is not converged"
     if best.effluent_bod > best.plant.effluent_bod * SLACK or best.state == "overloaded":
         return "it fails its standard"
-    if any(rival.total_volume * SLACK < best.total_volume for rival in rivals(best, peclet, seed)):
-        return "another design is smaller"
+    if not within_limits(best, least_time):
+        return "it is outside the limits of the search"
+    for rival in rivals(best, peclet, seed, least_time):
+        if rival.total_volume * SLACK < best.total_volume and within_limits(rival, least_time):
+            return "another design is smaller"
     return None
 
 

@@ -12,6 +12,7 @@ from scipy.integrate import solve_ivp
 from sludgekit import InfeasibleError, clarifier, cstr, kinetics, sedimentation, settling, tower
 from sludgekit.literature import heydweiller
 from sludgekit.literature.heydweiller.chapter2 import PLANT
+from sludgekit.units import HOUR
 
 approx = pytest.approx
 HUNGRY = replace(PLANT, growth=replace(PLANT.growth, half_saturation=10))
@@ -167,8 +168,48 @@ def test_a_cost_moves_the_optimum_away_from_the_dear_unit():
 # The last five bend sharply, or tempt the search towards a sterile tower.
 @pytest.mark.parametrize("seed", [*range(25), 123, 179, 235, 267, 872])
 def test_random_plants_are_optimised(seed):
-    best = tower.optimize(*RANDOM["random_plant"](seed))
-    assert RANDOM["fault"](best, 0.0, seed) is None
+    best = tower.optimize(*RANDOM["random_plant"](seed), least_clarifier_time=0)
+    assert RANDOM["fault"](best, 0.0, seed, least_time=0) is None
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 86])
+@pytest.mark.parametrize("peclet", [0.5, 1.5, 5])
+def test_random_plants_are_optimised_with_settling(seed, peclet):
+    best = tower.optimize(*RANDOM["random_plant"](seed), peclet)
+    assert RANDOM["fault"](best, peclet, seed) is None
+
+
+@pytest.mark.parametrize(("stages", "peclet"), [(2, 1.5), (3, 1.5), (3, 3), (5, 10)])
+def test_strong_settling_still_leaves_a_clarifier_and_no_bypass(stages, peclet):
+    best = tower.optimize(PLANT, stages, peclet)
+    assert best.clarifier_volume / PLANT.flow > 0.499 * HOUR
+    assert best.waste_ratio < 0.02
+    assert 5000 < best.underflow_concentration < 20_000
+    assert not best.backflow.any()
+
+
+def test_a_lax_standard_gets_the_least_clarifier_allowed():
+    lax = replace(PLANT, feed=100, effluent_bod=60)
+    for hours in (1, 2):
+        best = tower.optimize(lax, least_clarifier_time=hours * HOUR)
+        assert best.clarifier_volume == approx(hours * HOUR * lax.flow)
+
+
+@pytest.mark.parametrize(("plant", "stages"), [(PLANT, 1), (PLANT, 10), (HUNGRY, 3)])
+def test_the_optimum_does_not_depend_on_rounding_or_on_the_route(plant, stages):
+    best = tower.optimize(plant, stages)
+    nudged = tower.optimize(replace(plant, feed=plant.feed * (1 + 1e-13)), stages)
+    by_cost = tower.optimize(plant, stages, cost=lambda v, a: (v + a * plant.depth) ** 3)
+    for other in (nudged, by_cost):
+        assert other.recycle_ratio == approx(best.recycle_ratio, rel=1e-6)
+        assert other.feed_split == approx(best.feed_split, abs=1e-6)
+
+
+def test_design_finds_a_plant_with_very_little_recycle():
+    sludge = settling.Vesilind(7.97 / HOUR, 0.343e-3)
+    plant = tower.Plant(kinetics.Contois(4, 0.05, 0.1), sludge, 10_000, 300, 20)
+    run = rerun(tower.design(plant, 11, 0.0096, tower.Structure([0.58, 0.42])))
+    assert (run.effluent_substrate, run.effluent_bod) == approx((11, 20))
 
 
 @pytest.mark.parametrize("structure", [1, 3, TANGLED])
@@ -185,6 +226,18 @@ def test_no_nearby_pump_setting_beats_operate(structure, sludge):
 def test_the_smallest_plant_can_only_just_meet_its_standard():
     best = tower.operate(PLANT, 3, **sizes(tower.optimize(PLANT, 3)))
     assert best.effluent_bod == approx(PLANT.effluent_bod)
+
+
+def test_the_best_setting_on_the_edge_of_washout_can_be_simulated():
+    plant = replace(PLANT, feed=1400)
+    best = tower.operate(plant, stage_volume=2, area=5)
+    assert rerun(best).effluent_bod == approx(best.effluent_bod)
+    assert rerun(best, waste_ratio=1.001 * best.waste_ratio).washed_out
+
+
+def test_a_clarifier_too_small_for_any_setting_is_reported_overloaded():
+    plant = replace(PLANT, sludge=SLUDGES[2])
+    assert tower.operate(plant, stage_volume=200, area=0.1).state == "overloaded"
 
 
 def test_a_plant_too_small_to_hold_sludge_is_reported_washed_out():
@@ -260,6 +313,7 @@ def test_a_state_that_does_not_balance_says_so():
         (lambda: tower.optimize(replace(PLANT, effluent_bod=0.01), 2), r"best is about 0\.05"),
         (lambda: tower.optimize(replace(PLANT, effluent_bod=300)), "already meets"),
         (lambda: tower.optimize(replace(PLANT, feed=2, effluent_bod=1)), "decay faster"),
+        (lambda: tower.optimize(replace(PLANT, sludge=settling.PowerLaw(6e3, -0.7))), "limiting"),
         (lambda: tower.design(PLANT, 20, 0.4), "whole standard"),
         (lambda: tower.design(PLANT, 2, 0.4), "even with no wasting"),
         (lambda: tower.design(PLANT, 4, 0.005), "No plant just meets"),
@@ -276,6 +330,14 @@ def test_an_impossible_duty_is_explained(call, reason):
     [
         (lambda: replace(PLANT, flow=-1), "flow"),
         (lambda: replace(PLANT, growth=PLANT.sludge), "growth"),
+        (lambda: replace(PLANT, clarification=-1), "clarification"),
+        (lambda: replace(PLANT, settling_flow=3), "settling_flow"),
+        (lambda: tower.optimize(PLANT.growth), "plant"),
+        (lambda: tower.optimize(PLANT, 10**6), "stages"),
+        (lambda: tower.optimize(PLANT, cost=3), "cost"),
+        (lambda: tower.optimize(PLANT, least_clarifier_time=-1), "least_clarifier_time"),
+        (lambda: tower.design(PLANT, [9, 10], 0.4), "substrate"),
+        (lambda: tower.design(PLANT, 9, 0.4, [0.5, 0.5]), "structure"),
         (lambda: tower.Structure([0.5, 0.4]), "feed_split"),
         (lambda: tower.Structure([1, 0], [1]), "return_split"),
         (lambda: tower.Structure([1, 0], backflow=[1, 1]), "backflow"),

@@ -10,10 +10,10 @@ operate     Which pump settings give a built plant its cleanest effluent?
 Substrate is BOD and solids are dry weight. Flows are in m³/d and concentrations in g/m³.
 """
 
-from sludgekit.tower.plant import Plant
-from sludgekit.tower.state import SteadyState
-from sludgekit.tower.steady import design, simulate
-from sludgekit.tower.structure import Structure
-from sludgekit.tower.synthesis import operate, optimize
+from sludgekit.tower._plant import Plant
+from sludgekit.tower._state import SteadyState
+from sludgekit.tower._steady import design, simulate
+from sludgekit.tower._structure import Structure
+from sludgekit.tower._synthesis import operate, optimize
 
 __all__ = ["Plant", "SteadyState", "Structure", "design", "operate", "optimize", "simulate"]

@@ -17,14 +17,13 @@ from numpy.typing import ArrayLike
 
 from sludgekit import _checks, clarifier
 from sludgekit._arrays import Array, as_array
-from sludgekit.sedimentation._linear import unchecked_end_ratios
-from sludgekit.tower.plant import Plant
-from sludgekit.tower.state import SteadyState
-from sludgekit.tower.structure import Structure, rising, spread
+from sludgekit.sedimentation._linear import MAX_PECLET, unchecked_end_ratios
+from sludgekit.tower._plant import Plant
+from sludgekit.tower._state import SteadyState
+from sludgekit.tower._structure import MOST_STAGES, Structure, rising, spread
 
 # g/m³ per feed flow, given to each stage so that a sterile one still has a logarithm.
 TRACE = 1e-13
-_HIGHEST_PECLET = 10
 
 
 class Balances:
@@ -38,10 +37,8 @@ class Balances:
         delta: ArrayLike | None = None,
         epsilon: ArrayLike | None = None,
     ) -> None:
-        _checks.count(stages=stages)
-        _checks.non_negative(peclet=peclet)
-        if peclet > _HIGHEST_PECLET:
-            raise ValueError(f"peclet must be at most {_HIGHEST_PECLET}, not {peclet:g}")
+        _checks.count(MOST_STAGES, stages=stages)
+        _checks.between(0, MAX_PECLET, peclet=peclet)
         if peclet and (delta is not None or epsilon is not None):
             raise ValueError("Give peclet, or delta and epsilon, but not both: it predicts them")
         delta, epsilon = (1.0 if ratio is None else ratio for ratio in (delta, epsilon))
@@ -90,13 +87,13 @@ class Balances:
     def evaluate(self, point: Any, whole_plant: bool = True) -> Any:
         """The stage balances, zero when they close; then, for the whole plant, `PLANT_ROWS`."""
         plant, growth = self.plant, self.plant.growth
-        levels = np.exp(point[..., : self.interior.size])
+        levels = _exp(point[..., : self.interior.size])
         solids, substrate = levels[..., self.biomass], levels[..., self.substrate]
         stage_time = np.exp(point[..., self.stage_time, None])
         underflow = np.exp(point[..., self.underflow, None])
         returned, from_above = point[..., self.returned], point[..., self.from_above]
         feed = point[..., self.feed].copy()
-        feed[..., 0] = np.where(self.first_feed(point).real < 0, 0, self.first_feed(point))
+        feed[..., 0] = self.first_feed(point)
         up, down = rising(feed + returned, from_above), _from_below(from_above)
 
         if self.peclet:
@@ -124,7 +121,7 @@ class Balances:
                 load=load / (up * solids),
                 inflow=(feed + returned + _from_below(up)) / up,
             )
-            rows += [predicted[0] / delta - 1, predicted[1] / epsilon - 1]
+            rows += [predicted[0] - delta, predicted[1] - epsilon]
         if whole_plant:
             production = (grown - decayed).sum(axis=-1)
             rows.append(self._plant_rows(point, top[..., -1], substrate[..., -1], production))
@@ -143,9 +140,8 @@ class Balances:
         # Where there is no dip its place is taken by the inflection, which keeps this smooth.
         sludge, dip = plant.sludge, mlss
         if sludge._steepest_fall > 0:
-            fall = min(velocity.flat[0].real, sludge._steepest_fall)
-            found = sludge._concentration_at_fall(as_array(fall))
-            dip = found if found > mlss.flat[0].real else mlss
+            found = sludge._concentration_at_fall(np.minimum(velocity.real, sludge._steepest_fall))
+            dip = np.where(found > mlss.real, found, mlss)
 
         rows = np.empty((*point.shape[:-1], PLANT_ROWS), dtype=point.dtype)
         rows[..., SOLIDS] = (production - lost) / (plant.growth.growth_yield * plant.feed)
@@ -202,6 +198,13 @@ class Balances:
 # of that at the feed concentration, and the effluent standard.
 PLANT_ROWS = 4
 SOLIDS, AT_DIP, AT_FEED, STANDARD = range(-PLANT_ROWS, 0)
+
+
+def _exp(values: Any) -> Any:
+    """The exponential. That of a complex step needs no sine and cosine, which are slow."""
+    if values.dtype.kind != "c":
+        return np.exp(values)
+    return np.exp(values.real) * (1 + 1j * values.imag)
 
 
 def _log(values: Any) -> Any:

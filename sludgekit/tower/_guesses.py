@@ -7,8 +7,9 @@ import numpy as np
 from sludgekit import clarifier
 from sludgekit._arrays import Array
 from sludgekit.tower._balances import Balances
-from sludgekit.tower.structure import Structure
+from sludgekit.tower._structure import Structure
 
+USUAL_RECYCLE = 0.4
 _USUAL_MLSS = 3000.0  # g/m³
 
 

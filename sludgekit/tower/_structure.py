@@ -10,6 +10,8 @@ from sludgekit import _checks
 from sludgekit._arrays import Array, as_array
 from sludgekit._records import Record, quantity
 
+MOST_STAGES = 200  # the work grows as the cube
+
 
 @dataclass(frozen=True)
 class Structure(Record):
@@ -48,7 +50,7 @@ class Structure(Record):
     @classmethod
     def series(cls, stages: int) -> Self:
         """Tanks in series: everything enters the first stage, and nothing flows back."""
-        _checks.count(stages=stages)
+        _checks.count(MOST_STAGES, stages=stages)
         return cls(_first_only(stages))
 
     @property
@@ -59,12 +61,14 @@ class Structure(Record):
     def is_series(self) -> bool:
         return not any(self.feed_split[1:] + self.return_split[1:] + self.backflow)
 
+    @_checks.guarded
     def upflow(self, flow: float, recycle_ratio: float) -> Array:
         """The flow that leaves each stage by its top, m³/d."""
         _checks.non_negative(flow=flow, recycle_ratio=recycle_ratio)
         entering = as_array(self.feed_split) + recycle_ratio * as_array(self.return_split)
         return flow * rising(entering, np.append(self.backflow, 0.0))
 
+    @_checks.guarded
     def flow_matrix(self, flow: float, recycle_ratio: float) -> Array:
         """M, m³/d, such that (M @ c)[i] is what the flows from stages bring to stage i, net.
 

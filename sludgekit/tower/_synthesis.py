@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -14,23 +15,28 @@ from sludgekit import _checks, cstr
 from sludgekit._arrays import Array, as_array
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import significant
-from sludgekit.tower import steady
+from sludgekit.tower import _steady
 from sludgekit.tower._balances import STANDARD, Balances
-from sludgekit.tower._guesses import guess_design, guess_operation
-from sludgekit.tower._solvers import Function, Programme
-from sludgekit.tower.plant import Plant
-from sludgekit.tower.state import SteadyState
-from sludgekit.tower.structure import Structure
+from sludgekit.tower._guesses import USUAL_RECYCLE, guess_design, guess_operation
+from sludgekit.tower._plant import Plant
+from sludgekit.tower._programme import Programme
+from sludgekit.tower._solvers import Function
+from sludgekit.tower._state import SteadyState
+from sludgekit.tower._structure import Structure
+from sludgekit.units import HOUR
 
 Cost = Callable[[float, float], float]
 
-# The search stays within these, which are far beyond any real plant. Flows are over the feed flow.
+# The limits of the searches. Flows are over the feed flow.
 _MOST_FLOW = 10.0  # the return to a stage, or a backflow
 _MOST_WASTE = 0.5  # more would be a bypass, escaping the standard
-_LEAST_UNDERFLOW = 1e-4
+_LEAST_DESIGN_UNDERFLOW = 0.01  # less would thicken the sludge far beyond any settling law's range
+_LEAST_UNDERFLOW = 1e-4  # in a built plant
 _SHORTEST, _LONGEST = 1e-5, 1e3  # d, for the volume of a stage or the clarifier over the feed
+_MOST_PECLET_FOR_BACKFLOW = 1.0
 
 
+@_checks.guarded
 def optimize(
     plant: Plant,
     stages: int = 1,
@@ -38,18 +44,24 @@ def optimize(
     *,
     series: bool = False,
     cost: Cost | None = None,
+    least_clarifier_time: float = 0.5 * HOUR,
     delta: ArrayLike | None = None,
     epsilon: ArrayLike | None = None,
 ) -> SteadyState:
     """The plant of least total volume that meets the standard (Heydweiller, 1974, chapter III).
 
     The search covers the sizes, the recycle, the wasting, the split of feed and return sludge among
-    the stages, and every backflow.
+    the stages, and every backflow. But the linearised model of settling credits backflow with gains
+    that the full model does not bear out. So backflow is left out above a Peclet number of 1, and
+    at a lower one if the search does not converge with it.
 
-    series          allow only stages in series
-    cost            minimise `cost(tower_volume, clarifier_area)`, in m³ and m², not the volume
-    peclet          above zero, solids settle inside the stages (chapter IV)
-    delta, epsilon  give that settling instead of predicting it: one number, or one a stage
+    series                allow only stages in series
+    cost                  minimise `cost(tower_volume, clarifier_area)`, in m³ and m²
+    least_clarifier_time  the least clarifier volume over the feed flow, d. Naito's law removes
+                          most solids in no time at all, so without this a lax standard, or strong
+                          settling in the tower, would leave next to no clarifier.
+    peclet                above zero, solids settle inside the stages (chapter IV)
+    delta, epsilon        give that settling instead of predicting it: one number, or one a stage
 
     >>> from sludgekit import kinetics, settling
     >>> growth = kinetics.Monod(mu_max=2.4, half_saturation=10, decay=0.048, growth_yield=0.5)
@@ -59,15 +71,24 @@ def optimize(
     (1206, array([0.64, 0.36, 0.  ]))
     """
     balances = Balances(plant, stages, peclet, delta, epsilon)
-    steady.require_a_task(plant)
+    _checks.between(0, _LONGEST, least_clarifier_time=least_clarifier_time)
+    _steady.require_a_task(plant)
+    if plant.sludge._steepest_fall <= 0:
+        raise InfeasibleError(
+            "This sludge has no limiting flux, so the smallest plant would thicken it without "
+            "bound. A power law needs an exponent below -1."
+        )
     if cost is not None:
         _require_rising(cost, plant)
-    point = _best_series(balances, cost)
+    programme_for = partial(_design_programme, cost=cost, least_clarifier_time=least_clarifier_time)
+    point = _best_series(balances, programme_for)
     if stages > 1 and not series:
-        point = _best_structure(balances, cost, point)
-    return steady.checked(_state(balances, point, balances.structure(point)))
+        point = _best_structure(balances, programme_for(balances), point)
+    state = _state(balances, point, balances.structure(point), _LEAST_DESIGN_UNDERFLOW)
+    return _steady.checked(state)
 
 
+@_checks.guarded
 def operate(
     plant: Plant,
     structure: Structure | int = 1,
@@ -81,8 +102,8 @@ def operate(
     """The recycle and wasting that give a built plant its least effluent BOD.
 
     Heydweiller (1974), chapter II. The piping stays as it is, and the clarifier may not be
-    overloaded. The standard plays no part, so compare `effluent_bod` with it. If no setting holds
-    any sludge, the state is "washed out".
+    overloaded. The standard plays no part, so compare `effluent_bod` with it. If no setting
+    works, the result is the best of a few tried, and its state is "overloaded" or "washed out".
 
     >>> from sludgekit import kinetics, settling
     >>> growth = kinetics.Monod(mu_max=2.4, half_saturation=100, decay=0.048, growth_yield=0.5)
@@ -91,10 +112,10 @@ def operate(
     >>> best.state, round(best.effluent_bod, 1), round(best.recycle_ratio, 2)
     ('critical', 16.2, 0.25)
     """
-    structure = steady.as_structure(structure)
+    structure = _steady.as_structure(structure)
     balances = Balances(plant, structure.stages, peclet, delta, epsilon)
-    steady.require_flow(structure)
-    sized = steady.built(balances, structure, stage_volume, area, recycle_ratio=0.4)
+    _steady.require_flow(structure)
+    sized = _steady.built(balances, structure, stage_volume, area, USUAL_RECYCLE)
     recycle, shares = balances.returned.start, as_array(structure.return_split)
 
     def piped(point: Any) -> Any:
@@ -105,19 +126,20 @@ def operate(
 
     def rows(point: Any) -> Any:
         values = balances.evaluate(piped(point))
-        return _stack(balances, point, -values[..., STANDARD], values[..., :STANDARD])
+        return np.column_stack([-values[..., STANDARD], values[..., :STANDARD]])
 
     def simulated(recycle_ratio: float, waste_ratio: float) -> tuple[SteadyState, Array]:
-        point = steady.built(balances, structure, stage_volume, area, recycle_ratio)
-        point = steady.settle(balances, point, waste_ratio)
-        return steady.checked(balances.state(point, structure, waste_ratio)), point
+        point = _steady.built(balances, structure, stage_volume, area, recycle_ratio)
+        point = _steady.settle(balances, point, waste_ratio)
+        return _steady.checked(balances.state(point, structure, waste_ratio)), point
 
-    def search(start: Array, persist: bool = False) -> list[SteadyState]:
+    def search(start: Array) -> list[SteadyState]:
         start[balances.returned], start[recycle] = 0, start[balances.returned].sum()
         free = balances.places(recycle, balances.underflow, balances.wasted)
-        point = _programme(balances, rows).solve(start, free, persist)
-        states = [] if point is None else [_state(balances, piped(point), structure)]
-        return [state for state in states if state.converged]
+        if (point := _programme(balances, rows, _LEAST_UNDERFLOW).solve(start, free)) is None:
+            return []
+        state = _state(balances, piped(point), structure, _LEAST_UNDERFLOW)
+        return [state] if state.converged else []
 
     found = search(guess_operation(balances, sized))
     if found and _is_at_ease(found[0]):
@@ -126,17 +148,19 @@ def operate(
     trials = [simulated(*pumps) for pumps in product((0.08, 0.4, 2.0), (0.0, 0.03))]
     alive = [point for state, point in trials if not state.washed_out]
     found += [state for point in alive for state in search(point)]
-    found = found or [state for point in alive for state in search(point, persist=True)]
-    if found:
-        return min(found, key=lambda state: state.effluent_bod)
-    if alive:
+    failed = [state for state, _ in trials if state.state in ("overloaded", "washed out")]
+    if not found and len(failed) < len(trials):
         raise RuntimeError("The search for the best operation did not converge.")
-    return trials[0][0]
+    return min(found or failed, key=lambda state: round(state.effluent_bod, 9))
 
 
 def _require_rising(cost: Cost, plant: Plant) -> None:
+    if not callable(cost):
+        raise ValueError(f"cost must be a function of the volume and the area, not {cost!r}")
     volume, area = plant.flow / 10, plant.flow / 10 / plant.depth
-    if not cost(volume, area) < min(cost(10 * volume, area), cost(volume, 10 * area)):
+    base, *larger = cost(volume, area), cost(10 * volume, area), cost(volume, 10 * area)
+    _checks.kind(float, cost=base)
+    if not base < min(larger):
         raise ValueError(
             "cost must rise with both the tower's volume and the clarifier's area, or the best "
             "plant has no finite size"
@@ -149,7 +173,7 @@ def _is_at_ease(state: SteadyState) -> bool:
     return state.effluent_bod < 0.2 * state.plant.feed and state.recycle_ratio < 3 and not inhibited
 
 
-def _best_series(balances: Balances, cost: Cost | None) -> Array:
+def _best_series(balances: Balances, programme_for: Callable[[Balances], Programme]) -> Array:
     """The best stages in series. A hard standard is approached from an easier one, in steps."""
     plant, stages = balances.plant, balances.stages
     floor = float(cstr.least_substrate(plant.growth, biomass=0))
@@ -160,46 +184,48 @@ def _best_series(balances: Balances, cost: Cost | None) -> Array:
         )
     free = balances.places(balances.returned.start, balances.sizing)
 
-    def solve(standard: float, start: Array | None = None, persist: bool = False) -> Array | None:
+    def solve(standard: float, start: Array | None = None) -> Array | None:
         eased = balances.of(replace(plant, effluent_bod=standard))
         if start is None:
-            start = guess_design(eased, Structure.series(stages), 0.6 * standard, 0.4)
-        return _design_programme(eased, cost).solve(start, free, persist)
+            start = guess_design(eased, Structure.series(stages), 0.6 * standard, USUAL_RECYCLE)
+        return programme_for(eased).solve(start, free)
 
     met = plant.effluent_bod
-    while (point := solve(met, persist=met > floor)) is None:
+    while (point := solve(met)) is None:
         met *= 3
         if met >= plant.feed:
             raise RuntimeError("The search for the best design did not converge.")
     step = 0.5
     while met > plant.effluent_bod:
         standard = max(step * met, plant.effluent_bod)
-        # Above the floor even a single tank would do, so failing there is the search's fault.
-        if (closer := solve(standard, point, persist=standard > floor)) is not None:
+        if (closer := solve(standard, point)) is not None:
             met, point = standard, closer
         elif (step := math.sqrt(standard / met)) > 0.97:
             raise InfeasibleError(
-                f"No tower of {stages} stage(s) can meet {plant.effluent_bod:g} g/m³. The best is "
-                f"about {significant(met, 2)} g/m³: there the sludge decays as fast as it grows."
+                f"No plant with {stages} stage(s) in series was found to meet "
+                f"{plant.effluent_bod:g} g/m³. The best is about {significant(met, 2)} g/m³: "
+                "there the sludge decays as fast as it grows."
             )
     return point
 
 
-def _best_structure(balances: Balances, cost: Cost | None, in_series: Array) -> Array:
-    """From the best series, open every pipe that would pay, and search again until none would."""
-    programme = _design_programme(balances, cost)
-    every = balances.places(balances.piping, balances.sizing)
-    point, free = in_series, balances.places(balances.returned.start, balances.sizing)
-    while (wanted := np.setdiff1d(programme.downhill(point, every), free)).size:
-        free = np.append(free, wanted)
-        found = programme.solve(point, free)
-        if found is None:
-            raise RuntimeError("The search for the best structure did not converge.")
-        point = found
+def _best_structure(balances: Balances, programme: Programme, in_series: Array) -> Array:
+    """From the best series, open every pipe that would pay, until none would."""
+    free = balances.places(balances.returned.start, balances.sizing)
+    point = None
+    if balances.peclet <= _MOST_PECLET_FOR_BACKFLOW:
+        point = programme.solve(in_series, free, shut=balances.piping)
+    if point is None and balances.peclet:
+        splits = range(balances.piping.start, balances.from_above.start)
+        point = programme.solve(in_series, free, shut=splits)
+    if point is None:
+        raise RuntimeError("The search for the best piping did not converge. Try series=True.")
     return point
 
 
-def _design_programme(balances: Balances, cost: Cost | None) -> Programme:
+def _design_programme(
+    balances: Balances, cost: Cost | None, least_clarifier_time: float
+) -> Programme:
     plant = balances.plant
 
     def log_volume(stage_time: Any, clarifier_time: Any) -> Any:
@@ -216,17 +242,19 @@ def _design_programme(balances: Balances, cost: Cost | None) -> Programme:
 
     def rows(point: Any) -> Any:
         value = objective(point[..., balances.stage_time], point[..., balances.clarifier_time])
-        return _stack(balances, point, value, balances.evaluate(point))
+        return np.column_stack([value, balances.evaluate(point)])
 
-    return _programme(balances, rows)
+    return _programme(balances, rows, _LEAST_DESIGN_UNDERFLOW, least_clarifier_time)
 
 
 def _differenced(function: Callable[[float, float], float]) -> Callable[[Any, Any], Any]:
-    """Carry complex steps through a caller's function, which need only take real numbers."""
+    """Carry stacks and complex steps through a caller's function of two real numbers."""
     step = 1e-5
 
     def carried(x: Any, y: Any) -> Any:
-        a, b = x.flat[0].real, y.flat[0].real
+        if not np.iscomplexobj(x):
+            return list(map(function, x, y))
+        a, b = x[0].real, y[0].real
         by_x = (function(a + step, b) - function(a - step, b)) / (2 * step)
         by_y = (function(a, b + step) - function(a, b - step)) / (2 * step)
         return function(a, b) + by_x * (x - a) + by_y * (y - b)
@@ -234,33 +262,37 @@ def _differenced(function: Callable[[float, float], float]) -> Callable[[Any, An
     return carried
 
 
-def _stack(balances: Balances, point: Any, objective: Any, rows: Any) -> Any:
-    """The objective, the rows, and the margins that keep the flows physical."""
-    waste = balances.waste_ratio(point)
-    underflow = point[..., balances.returned].sum(axis=-1) + waste
-    margins = balances.first_feed(point), _MOST_WASTE - waste, underflow - _LEAST_UNDERFLOW
-    return np.column_stack([objective, rows, *margins])
+def _programme(
+    balances: Balances, rows: Function, least_underflow: float, least_clarifier_time: float = 0.0
+) -> Programme:
+    """Minimise the first of `rows`, within the limits that keep a plant physical."""
 
+    def with_limits(point: Any) -> Any:
+        waste = balances.waste_ratio(point)
+        underflow = point[..., balances.returned].sum(axis=-1) + waste
+        margins = balances.first_feed(point), _MOST_WASTE - waste, underflow - least_underflow
+        return np.column_stack([rows(point), *margins])
 
-def _programme(balances: Balances, rows: Function) -> Programme:
     lower, upper = np.full(balances.size, -np.inf), np.full(balances.size, np.inf)
     lower[balances.piping], upper[balances.piping] = 0, _MOST_FLOW
     times = [balances.stage_time, balances.clarifier_time]
-    lower[times], upper[times] = math.log(_SHORTEST), math.log(_LONGEST)
-    lower[balances.wasted] = 0
-    scale = np.full(balances.size, 3.0)
-    scale[balances.piping] = 1
-    return Programme(rows, balances.interior.size, balances.interior.size + 1, lower, upper, scale)
+    lower[times] = np.log([_SHORTEST, max(least_clarifier_time, _SHORTEST)])
+    upper[times] = math.log(_LONGEST)
+    lower[[balances.underflow, balances.wasted]] = 0
+    return Programme(with_limits, balances.interior.size + 1, lower, upper)
 
 
-def _state(balances: Balances, point: Array, structure: Structure) -> SteadyState:
+def _state(balances: Balances, point: Array, structure: Structure, least: float) -> SteadyState:
+    """The result at an optimum, where the underflow is at least `least` times the feed flow."""
+
     def spare_capacity(waste_ratio: float) -> float:
         return 1 - balances.separate(point, waste_ratio).load_ratio
 
     waste_ratio = float(balances.waste_ratio(point))
     # With no return flow the underflow touches nothing else, so waste no more than is needed.
-    if not point[balances.returned].any() and spare_capacity(1e-9) < 0 < spare_capacity(
-        waste_ratio
-    ):
-        waste_ratio = brentq(spare_capacity, 1e-9, waste_ratio, xtol=1e-15)
+    if not point[balances.returned].any():
+        if spare_capacity(least) >= 0:
+            waste_ratio = least
+        elif spare_capacity(waste_ratio) > 0:
+            waste_ratio = brentq(spare_capacity, least, waste_ratio, xtol=1e-15)
     return balances.state(point, structure, waste_ratio)

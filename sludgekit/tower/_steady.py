@@ -1,26 +1,31 @@
 """Steady states with nothing left to choose: a design point, and a built plant."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 
-from sludgekit import _checks, cstr
-from sludgekit._arrays import Array
+from sludgekit import _checks, clarifier, cstr
+from sludgekit._arrays import Array, as_array
 from sludgekit._checks import InfeasibleError
 from sludgekit._records import significant
 from sludgekit.tower._balances import AT_DIP, AT_FEED, STANDARD, TRACE, Balances
-from sludgekit.tower._guesses import guess_design
+from sludgekit.tower._guesses import USUAL_RECYCLE, guess_design
+from sludgekit.tower._plant import Plant
 from sludgekit.tower._solvers import find_root
-from sludgekit.tower.plant import Plant
-from sludgekit.tower.state import SteadyState
-from sludgekit.tower.structure import Structure
+from sludgekit.tower._state import SteadyState
+from sludgekit.tower._structure import MOST_STAGES, Structure
 
 _THINNEST_UNDERFLOW = 1e-2  # g/m³: less than this is no sludge
+_TOUCHING = 1e-9  # a relative loss of sludge in one pass that counts as none
 
 
+@_checks.guarded
 def design(
     plant: Plant,
     substrate: float,
@@ -64,27 +69,40 @@ def design(
         rows[..., STANDARD] = point[..., balances.substrate.stop - 1] - math.log(substrate)
         return rows
 
-    free = balances.places(balances.sizing)
-    for stirred in (False, True):
-        start = guess_design(balances, structure, substrate, recycle_ratio, stirred)
-        if (point := find_root(equations, start, free)) is not None:
-            break
+    def solve(start: Array) -> Array | None:
+        return find_root(equations, start, balances.places(balances.sizing))
+
+    def roots() -> Iterator[Array | None]:
+        for stirred in (False, True):
+            yield solve(guess_design(balances, structure, substrate, recycle_ratio, stirred))
+        # The guesses are poor at an unusual recycle ratio, so come to it from a usual one.
+        point = solve(guess_design(balances, structure, substrate, USUAL_RECYCLE))
+        for ratio in np.geomspace(USUAL_RECYCLE, recycle_ratio, 7)[1:]:
+            if point is not None:
+                point[balances.returned] = ratio * as_array(structure.return_split)
+                point = solve(point)
+        yield point
+
+    solids = (plant.effluent_bod - substrate) / plant.bod_per_solids
+    reason = (
+        "No plant just meets the standard with {}: either no volume gets the substrate so low, or "
+        f"a clarifier that can thicken the sludge passes less than the {significant(solids, 3)} "
+        "g/m³ of solids allowed."
+    )
+    for point in roots():
+        if point is None or (waste_ratio := float(balances.waste_ratio(point))) >= 1:
+            continue
+        if waste_ratio > -1e-10:
+            return checked(balances.state(point, structure, max(waste_ratio, 0.0)))
+        reason = (
+            "No plant holds {}: even with no wasting, solids decay and escape over the weir faster "
+            "than they grow."
+        )
     asked = f"{substrate:g} g/m³ of substrate at a recycle ratio of {recycle_ratio:g}"
-    if point is None or (waste_ratio := float(balances.waste_ratio(point))) >= 1:
-        solids = (plant.effluent_bod - substrate) / plant.bod_per_solids
-        raise InfeasibleError(
-            f"No plant just meets the standard with {asked}: either the tower cannot get the "
-            f"substrate so low, or a clarifier that can thicken the sludge passes less than the "
-            f"{significant(solids, 3)} g/m³ of solids allowed."
-        )
-    if waste_ratio < -1e-10:
-        raise InfeasibleError(
-            f"No plant holds {asked}: even with no wasting, solids decay and escape over the weir "
-            "faster than they grow."
-        )
-    return checked(balances.state(point, structure, max(waste_ratio, 0.0)))
+    raise InfeasibleError(reason.format(asked))
 
 
+@_checks.guarded
 def simulate(
     plant: Plant,
     structure: Structure | int = 1,
@@ -149,7 +167,7 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
     # A tower that has lost its solids is slow to regrow them, so each solve starts from above.
     solved = {math.inf: point}
 
-    def gain(level: float) -> float:
+    def outcome(level: float) -> clarifier.Separation:
         if level not in solved:
             point = solved[min(known for known in solved if known > level)].copy()
             point[balances.underflow] = level
@@ -160,8 +178,13 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
             else:
                 raise _no_steady_state(balances)
             solved[level] = found
-        underflow = balances.separate(solved[level], waste_ratio).underflow_concentration
-        return math.log(underflow) - level
+        return balances.separate(solved[level], waste_ratio)
+
+    def gain(level: float) -> float:
+        return math.log(outcome(level).underflow_concentration) - level
+
+    def overload(level: float) -> float:
+        return math.log(outcome(level).load_ratio)
 
     while gain(level) > 0:
         level += 1
@@ -170,20 +193,28 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
         gains[level] = last
         level -= 1
     if gain(level) <= 0:
-        # Near washout the working range may be narrower than a step.
+        # Near washout the working range is narrower than a step. With the pumps at their best it
+        # is a single point, at the corner where the clarifier becomes overloaded.
         best = max(gains, key=gains.__getitem__, default=level)
-        level = minimize_scalar(lambda x: -gain(x), bounds=(best - 1, best + 1)).x
+        peaks = [minimize_scalar(lambda x: -gain(x), bounds=(best - 1, best + 1)).x]
+        for high, low in pairwise(gains):
+            if overload(low) < 0 < overload(high):
+                peaks.append(brentq(overload, low, high, xtol=1e-13))
+        level = max(peaks, key=gain)
     if gain(level) > 0:
         level = brentq(gain, level, min(known for known in gains if known > level), xtol=1e-13)
-    else:
+    elif gain(level) < -_TOUCHING:
         level = math.log(TRACE)
-    gain(level)
+    outcome(level)
     solved[level][balances.wasted] = waste_ratio * math.exp(level) / most_grown
     return solved[level]
 
 
 def as_structure(structure: Structure | int) -> Structure:
-    return structure if isinstance(structure, Structure) else Structure.series(structure)
+    if isinstance(structure, Structure):
+        return structure
+    _checks.count(MOST_STAGES, structure=structure)
+    return Structure.series(structure)
 
 
 def require_flow(structure: Structure, recycle_ratio: float = 1.0) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from sludgekit._arrays import Array, as_array
 from sludgekit._records import Record, quantity
-from sludgekit.tower.plant import Plant
-from sludgekit.tower.structure import Structure
+from sludgekit.tower._plant import Plant
+from sludgekit.tower._structure import Structure
 
 CLOSURE = 1e-8
 

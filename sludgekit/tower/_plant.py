@@ -45,9 +45,11 @@ class Plant(Record):
     settling_flow: Callable[[Any, Any], Any] = field(default=_SETTLING_FLOW, repr=False)
 
     def __post_init__(self) -> None:
-        for name, kind in (("growth", GrowthLaw), ("sludge", SettlingLaw)):
-            if not isinstance(getattr(self, name), kind):
-                raise ValueError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
+        _checks.field_kinds(self)
+        self.growth._require_one("growth")
+        self.sludge._require_one("sludge")
+        if not callable(self.settling_flow):
+            raise ValueError(f"settling_flow must be a function, not {self.settling_flow!r}")
         _checks.positive(
             flow=self.flow,
             feed=self.feed,
