@@ -189,7 +189,7 @@ def test_strong_settling_still_leaves_a_clarifier_and_no_bypass(stages, peclet):
 
 
 def test_a_lax_standard_gets_the_least_clarifier_allowed():
-    lax = replace(PLANT, feed=100, effluent_bod=60)
+    lax = replace(PLANT, effluent_bod=100)
     for hours in (1, 2):
         best = tower.optimize(lax, least_clarifier_time=hours * HOUR)
         assert best.clarifier_volume == approx(hours * HOUR * lax.flow)
