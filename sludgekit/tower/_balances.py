@@ -42,7 +42,7 @@ class Balances:
         if peclet and (delta is not None or epsilon is not None):
             raise ValueError("Give peclet, or delta and epsilon, but not both: it predicts them")
         delta, epsilon = (1.0 if ratio is None else ratio for ratio in (delta, epsilon))
-        _checks.positive(delta=delta, epsilon=epsilon)
+        _checks.between(1e-3, 1e3, delta=delta, epsilon=epsilon)
         self.plant, self.stages, self.peclet = plant, stages, peclet
         self._given = np.log([spread(stages, delta=delta), spread(stages, epsilon=epsilon)])
 
@@ -70,6 +70,7 @@ class Balances:
 
     def point(self, structure: Structure, recycle_ratio: float) -> Array:
         """A point with its flows and any given δ and ε filled in."""
+        _checks.between(0, 1e3, recycle_ratio=recycle_ratio)
         point = np.zeros(self.size)
         point[self.delta], point[self.epsilon] = self._given
         point[self.feed] = 0, *structure.feed_split[1:]

@@ -22,6 +22,7 @@ from sludgekit.tower._state import SteadyState
 from sludgekit.tower._structure import MOST_STAGES, Structure
 
 _THINNEST_UNDERFLOW = 1e-2  # g/m³: less than this is no sludge
+_LONGEST_STAY = 1e5  # d in one stage
 _TOUCHING = 1e-9  # a relative loss of sludge in one pass that counts as none
 
 
@@ -149,6 +150,7 @@ def built(
     """A point with its sizes and flows filled in."""
     _checks.positive(stage_volume=stage_volume, area=area)
     plant, point = balances.plant, balances.point(structure, recycle_ratio)
+    _checks.between(0, _LONGEST_STAY * plant.flow, stage_volume=stage_volume)
     point[balances.stage_time] = math.log(stage_volume / plant.flow)
     point[balances.clarifier_time] = math.log(area * plant.depth / plant.flow)
     return point
