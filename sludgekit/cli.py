@@ -122,9 +122,9 @@ def _verify(options: argparse.Namespace) -> int:
         ledger.write_csv(rows, sys.stdout)
     else:
         tally = Counter((row.source, row.status) for row in rows)
-        print(f"{'':24}" + "".join(f"{status:>9}" for status in ledger.STATUSES))
+        print(f"{'':34}" + "".join(f"{status:>9}" for status in ledger.STATUSES))
         for source in dict.fromkeys(row.source for row in rows):
-            print(f"{source:24}" + "".join(f"{tally[source, s]:9}" for s in ledger.STATUSES))
+            print(f"{source:34}" + "".join(f"{tally[source, s]:9}" for s in ledger.STATUSES))
     faulty = [row for row in rows if row.fault]
     for row in faulty:
         print(

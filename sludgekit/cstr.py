@@ -149,22 +149,25 @@ def sludge_age(
     biomass: ArrayLike,
     flow: ArrayLike,
     waste_flow: ArrayLike,
-    underflow_solids: ArrayLike,
+    underflow_concentration: ArrayLike,
     effluent_solids: ArrayLike = 0.0,
 ) -> Floats:
     """θ_c = V X / (Q_w X_u + (Q − Q_w) X_e), d; infinite if no solids leave.
 
     Leaving `effluent_solids` at zero gives the usual approximation, which is always too long.
 
-    >>> sludge_age(volume=2500, biomass=2400, flow=10_000, waste_flow=75, underflow_solids=8000)
+    >>> tank = {"volume": 2500, "biomass": 2400, "flow": 10_000}
+    >>> sludge_age(**tank, waste_flow=75, underflow_concentration=8000)
     10.0
     """
-    _checks.positive(volume=volume, biomass=biomass, flow=flow, underflow_solids=underflow_solids)
+    _checks.positive(
+        volume=volume, biomass=biomass, flow=flow, underflow_concentration=underflow_concentration
+    )
     _checks.non_negative(waste_flow=waste_flow, effluent_solids=effluent_solids)
     effluent_flow = as_array(flow) - as_array(waste_flow)
     if np.any(effluent_flow < 0):
         raise ValueError("waste_flow must not exceed flow")
-    lost = as_array(waste_flow) * as_array(underflow_solids)
+    lost = as_array(waste_flow) * as_array(underflow_concentration)
     lost = lost + effluent_flow * as_array(effluent_solids)
     with np.errstate(divide="ignore"):
         return plain(as_array(volume) * as_array(biomass) / lost)
@@ -174,7 +177,7 @@ def sludge_age(
 def flows(
     state: SteadyState,
     flow: ArrayLike,
-    underflow_solids: ArrayLike,
+    underflow_concentration: ArrayLike,
     effluent_solids: ArrayLike = 0.0,
 ) -> Flows:
     """The return and waste flows that hold `state`, for a feed flow in m³/d and solids in g/m³.
@@ -187,13 +190,13 @@ def flows(
 
     >>> from sludgekit.kinetics import Monod
     >>> tank = steady_state(Monod(2.4, 100, 0.048, 0.5), feed=250, srt=8, hrt=0.25)
-    >>> pumps = flows(tank, flow=10_000, underflow_solids=8000)
+    >>> pumps = flows(tank, flow=10_000, underflow_concentration=8000)
     >>> round(pumps.recycle_ratio, 2), round(pumps.waste_flow)
     (0.52, 109)
     """
-    _checks.positive(flow=flow, underflow_solids=underflow_solids)
+    _checks.positive(flow=flow, underflow_concentration=underflow_concentration)
     _checks.non_negative(effluent_solids=effluent_solids)
-    flow, underflow, effluent = map(as_array, (flow, underflow_solids, effluent_solids))
+    flow, underflow, effluent = map(as_array, (flow, underflow_concentration, effluent_solids))
     if np.any(state.washed_out):
         raise InfeasibleError("The tank has washed out: there is no sludge to return or to waste.")
     if np.any(underflow <= state.biomass):

@@ -111,7 +111,7 @@ CALLS = [
         biomass=24_000,
         flow=10**6,
         waste_flow=7500,
-        underflow_solids=80_000,
+        underflow_concentration=80_000,
     ),
     call(cstr.flows, TANK, 10_000, 8000, 10),
     call(constrained.convert, PROCESS, 8),

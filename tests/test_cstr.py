@@ -87,7 +87,7 @@ def test_the_flows_close_the_clarifiers_balance_and_give_the_sludge_age(underflo
         biomass=TANK.biomass,
         flow=10_000,
         waste_flow=flows.waste_flow,
-        underflow_solids=underflow,
+        underflow_concentration=underflow,
         effluent_solids=effluent,
     )
     assert age == pytest.approx(8)
@@ -117,4 +117,4 @@ def test_impossible_input_is_named():
     with pytest.raises(ValueError, match="srt must be at least hrt"):
         cstr.steady_state(MONOD, 250, 0.25, 8)
     with pytest.raises(ValueError, match="waste_flow"):
-        cstr.sludge_age(volume=1, biomass=1, flow=1, waste_flow=2, underflow_solids=1)
+        cstr.sludge_age(volume=1, biomass=1, flow=1, waste_flow=2, underflow_concentration=1)

@@ -99,10 +99,10 @@ class TestPlant:
     )
     def test_ideal_clarifier_gives_the_stirred_tank(self, growth):
         tank = cstr.steady_state(growth, feed=250, srt=8, hrt=0.25)
-        pumps = cstr.flows(tank, flow=10_000, underflow_solids=9000)
+        pumps = cstr.flows(tank, flow=10_000, underflow_concentration=9000)
         conditions = Conditions(10_000, 250, pumps.return_flow, pumps.waste_flow)
         state = dynamics.steady_state(Plant(growth, None, pumps.volume), conditions)
-        found = state.effluent_bod, state.mlss, state.underflow_solids, state.sludge_age
+        found = state.effluent_bod, state.mlss, state.underflow_concentration, state.sludge_age
         assert found == pytest.approx((tank.substrate, tank.biomass, 9000, 8), rel=1e-6)
 
     @pytest.mark.parametrize("stages", [1, 3])
@@ -178,7 +178,9 @@ class TestPlant:
         storm = STORM.but(step_feed=pulse(0, 0.2, start=0.4, duration=0.5))
         run = dynamics.simulate(plant, storm, days=1.5, interval=1 * MINUTE)
         grown = ((MONOD.rate(run.substrate) - 0.048) * run.biomass).mean(axis=1) * 4000
-        gained = simpson(grown - 80 * run.underflow_solids, x=run.times) - run.solids_lost[-1]
+        gained = (
+            simpson(grown - 80 * run.underflow_concentration, x=run.times) - run.solids_lost[-1]
+        )
         held = run.tank_solids + run.clarifier_solids
         assert run.blanket().max() > 2.7
         assert held[-1] - held[0] == pytest.approx(gained, rel=1e-3)
@@ -227,7 +229,7 @@ class TestPlant:
         conditions = Conditions(flow, 300, return_flow, waste_flow)
         run = dynamics.simulate(Plant(MONOD, tank, 3000, stages), conditions, days=0.6)
         assert np.all(run.substrate <= 300.1)
-        assert np.all(run.effluent_solids <= run.underflow_solids + 1e-3)
+        assert np.all(run.effluent_solids <= run.underflow_concentration + 1e-3)
         assert np.all((run.blanket() >= 0) & (run.blanket() <= 3))
 
 

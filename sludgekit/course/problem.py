@@ -129,8 +129,8 @@ class Calculation(Problem):
             return Verdict(f"Answer with one plain number{unit}: no quotes, commas or unit.")
         number = float(answer)
         if self._near(number, self.answer):
-            expected = f"{significant(self.answer, 3)} {self.unit}".rstrip()
-            return Verdict(f"**Right:** {expected}.", correct=True)
+            value = self.answer if isinstance(self.answer, int) else significant(self.answer, 3)
+            return Verdict(f"**Right:** {value} {self.unit}".rstrip() + ".", correct=True)
         return Verdict(f"**Not yet.** {self._diagnose(number)}", correct=False)
 
     def _near(self, number: float, target: float) -> bool:

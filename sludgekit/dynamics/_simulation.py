@@ -28,7 +28,7 @@ class State(Record):
     _derived: ClassVar = {
         "substrate": "g/m³",
         "biomass": "g/m³",
-        "underflow_solids": "g/m³",
+        "underflow_concentration": "g/m³",
         "effluent_solids": "g/m³",
         "effluent_bod": "g/m³",
         "washed_out": "",
@@ -53,7 +53,7 @@ class State(Record):
         return plain(self.biomass[..., -1])
 
     @property
-    def underflow_solids(self) -> Floats:
+    def underflow_concentration(self) -> Floats:
         if self.plant.clarifier:
             return plain(self.layers[..., -1])
         flow, returned, wasted = map(self._given, ("flow", "return_flow", "waste_flow"))
@@ -87,7 +87,7 @@ class State(Record):
     @property
     def sludge_age(self) -> Floats:
         """Solids under aeration over the rate at which solids leave the plant, d."""
-        leaving = self._over_weir + self._given("waste_flow") * self.underflow_solids
+        leaving = self._over_weir + self._given("waste_flow") * self.underflow_concentration
         ages = np.full(np.shape(leaving), np.inf)
         return plain(np.divide(self.tank_solids, leaving, out=ages, where=leaving > 0))
 

@@ -51,7 +51,7 @@ def flow_sheet(ax: Axes, subject: int | tower.SteadyState) -> None:
         if flow < 5e-4:
             pipe(ax, *points, colour=_SHUT, width=0.8, dashed=True, head=False)
             return
-        text = f" {flow:.2f} " if state and symbol else symbol
+        text = f"  {flow:.2f}  " if state and symbol else symbol
         width = min(0.7 + 2.3 * flow, 6) if state else 1.6
         pipe(ax, *points, text=text, colour=colour, width=width, **style)
 

@@ -50,7 +50,7 @@ def true_sludge_age(draw: Draw) -> Calculation:
         "biomass": biomass,
         "flow": flow,
         "waste_flow": waste,
-        "underflow_solids": underflow,
+        "underflow_concentration": underflow,
     }
     age = float(cstr.sludge_age(**plant, effluent_solids=effluent))
     return Calculation(

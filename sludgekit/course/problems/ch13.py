@@ -126,7 +126,7 @@ def regrowth(draw: Draw) -> Calculation:
     srt = draw(12, 10, 15)
     missing = draw(0.25, 0.2, 0.3)
     tank = cstr.steady_state(GROWTH, feed=300, srt=srt, hrt=0.4)
-    pumps = cstr.flows(tank, flow=10_000, underflow_solids=9000)
+    pumps = cstr.flows(tank, flow=10_000, underflow_concentration=9000)
     plant = Plant(GROWTH, None, volume=4000)
     usual = Conditions(10_000, 300, float(pumps.return_flow), float(pumps.waste_flow))
     # At one sludge age, biomass is proportional to the substrate removed.
