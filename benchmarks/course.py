@@ -41,25 +41,27 @@ def time_explorers(shown):
     results = []
     for explorer in (value for value in shown if isinstance(value, Explorer)):
         ours, theirs = [], []
-        for name, value in settings(explorer.controls) * 2:
+        for name, value in settings(explorer.controls):
             explorer.reset()
             elapsed = seconds(explorer.move, **{name: value})
             if explorer.error is None:
                 ours.append(elapsed)
-                theirs.append(seconds(setattr, peer, "value", peer.value + 1))
+                with plt.style.context("default"):  # the course's grid would slow the peer
+                    theirs.append(seconds(setattr, peer, "value", peer.value + 1))
         medians = statistics.median(ours), statistics.median(theirs)
-        results.append([explorer.name, explorer.on_release, *medians])
+        results.append([explorer.name, explorer.on_release, max(ours), *medians])
     print(json.dumps(results))
 
 
 def settings(controls):
-    """A third of the way to each end of a slider, and the first and last of other options."""
+    """Four places on each slider, and a few other options. None repeats, so no cache helps."""
     chosen = []
     for name, control in controls.items():
-        for end in (control.extremes[0], control.extremes[-1]):
-            if hasattr(control, "step"):
-                end = control.start + (end - control.start) / 3
-            chosen.append((name, end))
+        values = control.extremes[:4]
+        if hasattr(control, "step"):
+            ways = [end - control.start for end in control.extremes]
+            values = [control.start + way * part for way in ways for part in (1 / 3, 2 / 3)]
+        chosen += [(name, value) for value in values if value != control.start]
     return chosen
 
 
@@ -87,10 +89,11 @@ def main():
             continue
         run_time, explorers = run_notebook(path)
         print(f"{path.stem}: {run_time:.1f} s", flush=True)
-        for name, on_release, ours, theirs in explorers:
+        for name, on_release, slowest, ours, theirs in explorers:
             ratios.append(ours / theirs)
             print(
                 f"    {name:24} {1000 * ours:5.0f} ms / {1000 * theirs:3.0f} ms = {ratios[-1]:4.2f}"
+                + f"  (slowest move {slowest / theirs:.1f})"
                 + "  on release" * on_release
             )
     print(
