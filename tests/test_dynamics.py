@@ -212,7 +212,7 @@ class TestPlant:
     def test_results_show_themselves(self):
         run = dynamics.simulate(Plant(MONOD, SMALL, 4000), STORM, days=0.1)
         assert "effluent_bod" in str(run)
-        assert "washed_out        False" in str(run.at(0))
+        assert ["washed_out", "False"] in map(str.split, str(run.at(0)).splitlines())
         assert "varies in time" in str(STORM)
 
     @settings(max_examples=12, deadline=None, derandomize=True)

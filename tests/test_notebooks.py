@@ -70,6 +70,8 @@ def test_no_text_is_cut_off_in_an_explorer(shown):
     assert not cut
 
 
+# Chapter 10 silences this warning for itself, but pytest resets the filters between steps.
+@pytest.mark.filterwarnings("ignore::sludgekit.sizing.CostRangeWarning")
 def test_every_control_reaches_both_ends_and_comes_back(shown):
     assert shown.explorers
     for explorer in shown.explorers:
