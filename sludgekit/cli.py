@@ -23,6 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         return options.run(options)
+    except BrokenPipeError:  # the reader of our output has seen enough, as `head` does
+        return 1
     except (ValueError, OSError) as error:
         print(f"sludgekit: {error}", file=sys.stderr)
         return 2

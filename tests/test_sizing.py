@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from sludgekit import clarifier, sizing
 from sludgekit._checks import InfeasibleError
-from sludgekit.literature import ekama
+from sludgekit.literature import ekama, ledger
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import HOUR, KG
 
@@ -41,7 +41,7 @@ def rated(dsvi=100, **changes):
 
 
 def test_ekamas_solved_problems():
-    assert ekama.solved_problems()["difference (%)"].abs().max() < 0.05
+    assert max(abs(row.gap) for row in ledger.rows("ekama-slide-4", "ekama-slide-15")) < 0.0005
 
 
 @given(waters, removals, ages, temperatures)

@@ -88,7 +88,7 @@ class Explorer:
         label_width = f"{max(len(control.label) for control in self.controls.values())}ch"
         for name, widget in self._inputs.items():
             widget.description = self.controls[name].label
-            widget.layout.width = f"calc({label_width} + 260px)"
+            widget.layout.width = f"calc({label_width} + 230px)"
             if not isinstance(self.controls[name], Switch):
                 widget.style.description_width = label_width
         reset = ipywidgets.Button(description="Reset", layout={"width": "6em"})

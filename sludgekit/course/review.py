@@ -65,7 +65,7 @@ class Browser:
         wide = {"width": "36em"}
         self.item = ipywidgets.Dropdown(options=items, value=start, description="Item", layout=wide)
         self.status = ipywidgets.Dropdown(options=["any", *STATUSES], description="Status")
-        self.page = ipywidgets.HTML(layout={"height": "26em", "overflow": "auto"})
+        self.page = ipywidgets.HTML(layout={"height": "36em", "overflow": "auto"})
         self.widget = ipywidgets.VBox([ipywidgets.HBox([self.item, self.status]), self.page])
         for control in (self.item, self.status):
             control.observe(self._turn, names="value")

@@ -21,7 +21,6 @@ __all__ = [
     "SETTLED_FLOW",
     "computed",
     "slide_22",
-    "solved_problems",
 ]
 
 RAW = sizing.Wastewater(750, unbiodegradable_soluble=0.07, unbiodegradable_particulate=0.15, iss=48)
@@ -45,6 +44,7 @@ _CHART_DSVI = (50, 100, 150, 200, 250)
 
 
 def _solved_problems() -> dict[tuple[str, str], float]:
+    """Two course problems of 2018. Of the 420 g/m³ of biodegradable COD, 165 is readily so."""
     water = sizing.Wastewater(475, 45 / 475, 10 / 475, iss=15)
     removal = sizing.PhosphorusRemoval(165 / 420, uptake=0.832, phosphorus_content=0.20)
     without, with_removal = (
@@ -72,23 +72,7 @@ def _chart() -> dict[tuple[str, str], float]:
 
 
 def _chart_quantities(dsvi: int) -> tuple[str, str]:
-    return f"DSVI {dsvi}: capacity (ML/d)", f"DSVI {dsvi}: concentration (kg/m3)"
-
-
-def solved_problems() -> pd.DataFrame:
-    """Ekama's answers to two course problems of 2018, beside ours.
-
-    24.875 ML/d at 15 d and 16 °C. The COD is 475 g/m³, of which 45 is unbiodegradable and soluble,
-    10 unbiodegradable and particulate, and 165 readily biodegradable; the ISS is 15 g/m³. With
-    phosphorus removal, the accumulators get 83.2% of the 165 and hold 0.20 g P/g VSS.
-    """
-    rows = {
-        quantity: {"Ekama": ledger.printed(item)[quantity], "computed": value}
-        for (item, quantity), value in _solved_problems().items()
-    }
-    table = pd.DataFrame.from_dict(rows, orient="index")
-    table["difference (%)"] = 100 * (table["computed"] / table["Ekama"] - 1)
-    return table
+    return f"DSVI {dsvi}: capacity (ML/d)", f"DSVI {dsvi}: concentration (kg/m³)"
 
 
 def slide_22() -> pd.DataFrame:
