@@ -4,7 +4,6 @@ import argparse
 import io
 import sys
 import warnings
-from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
@@ -87,10 +86,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _lab(options: argparse.Namespace) -> int:
-    from jupyterlab.labapp import LabApp
-
     from sludgekit.course.workfolder import FIRST_NOTEBOOK, stock
-    from sludgekit.tables import SIZE_LIMIT
 
     folder = options.folder.expanduser().resolve()
     for notice in stock(folder):
@@ -98,6 +94,11 @@ def _lab(options: argparse.Namespace) -> int:
     print(f"Your notebooks are in {folder}")
     if options.copy_only:
         return 0
+
+    from jupyterlab.labapp import LabApp
+
+    from sludgekit.tables import SIZE_LIMIT
+
     print("Starting JupyterLab. Ctrl+C stops it.", flush=True)
     settings = [
         f"--ServerApp.root_dir={folder}",
@@ -123,10 +124,9 @@ def _verify(options: argparse.Namespace) -> int:
     if options.csv:
         ledger.write_csv(rows, sys.stdout)
     else:
-        tally = Counter((row.source, row.status) for row in rows)
         print(f"{'':34}" + "".join(f"{status:>9}" for status in ledger.STATUSES))
-        for source in dict.fromkeys(row.source for row in rows):
-            print(f"{source:34}" + "".join(f"{tally[source, s]:9}" for s in ledger.STATUSES))
+        for source, counts in ledger.tally(rows).items():
+            print(f"{source:34}" + "".join(f"{count:9}" for count in counts.values()))
     faulty = [row for row in rows if row.fault]
     for row in faulty:
         print(

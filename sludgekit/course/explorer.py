@@ -32,6 +32,8 @@ class Explorer:
     The axes are reused, so `draw` should add no others, except by `ax.inset_axes`.
     """
 
+    _CAPTION = '<div style="line-height: 1.5">{}</div>'
+
     def __init__(
         self,
         draw: Callable[..., str],
@@ -113,7 +115,7 @@ class Explorer:
         self._notice.set(text=notice, parse_math=False)
         self._canvas.draw()
         self._image.value = self._png(compression=1)
-        self._sentence.value = f'<div style="line-height: 1.5">{escape(self.caption)}</div>'
+        self._sentence.value = self._CAPTION.format(escape(self.caption))
 
     def _png(self, compression: int) -> bytes:
         pixels = Image.frombuffer(
@@ -134,7 +136,7 @@ class Explorer:
 def _spacing(
     figure: Figure, columns: int, rows: int, inches: Mapping[str, float]
 ) -> dict[str, float]:
-    """Fixed margins: a layout engine would add a fifth to each redraw, and make the axes jump."""
+    """Fixed margins: a layout engine would slow each redraw, and make the axes jump."""
     width, height = figure.get_size_inches()
     panel_width = width - inches["left"] - inches["right"] - (columns - 1) * inches["across"]
     panel_height = height - inches["bottom"] - inches["top"] - (rows - 1) * inches["up"]

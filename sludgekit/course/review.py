@@ -1,7 +1,6 @@
 """The ledger for a reader: its counts, a browser for its rows, and its findings."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -10,7 +9,7 @@ import ipywidgets
 import pandas as pd
 
 from sludgekit.course.showing import Html, compare, listing
-from sludgekit.literature.ledger import STATUSES, Finding, Row
+from sludgekit.literature.ledger import STATUSES, Finding, Row, tally
 
 __all__ = ["Browser", "counts", "findings", "percent_apart"]
 
@@ -19,9 +18,7 @@ _EXAMPLES = 3  # rows shown with a finding
 
 def counts(rows: Sequence[Row]) -> pd.DataFrame:
     """How many rows have each status, by source."""
-    tally = Counter((row.source, row.status) for row in rows)
-    sources = dict.fromkeys(row.source for row in rows)
-    return pd.DataFrame({s: {source: tally[source, s] for source in sources} for s in STATUSES})
+    return pd.DataFrame.from_dict(tally(rows), orient="index")
 
 
 def percent_apart(row: Row) -> float:

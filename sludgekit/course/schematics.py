@@ -9,6 +9,7 @@ from matplotlib.path import Path
 from sludgekit.course.plots import BLACK, BLUE, GREY, RED, note
 
 __all__ = [
+    "LIQUID",
     "SLUDGE",
     "WATER",
     "boundary",
@@ -26,7 +27,7 @@ Side = Literal["above", "below", "left", "right", "centre"]
 
 WATER, SLUDGE = BLUE, RED  # pipes
 
-_LIQUID, _BLANKET, _PLAIN = "#DCEBF5", "#E3C7A0", "#F2F2F2"
+LIQUID, _BLANKET, _PLAIN = "#DCEBF5", "#E3C7A0", "#F2F2F2"
 _OFFSETS = {"above": (0, 4), "below": (0, -5), "left": (-5, 0), "right": (5, 0), "centre": (0, 0)}
 
 
@@ -49,7 +50,7 @@ def box(ax: Axes, centre: Point, size: Point, text: str = "", fill: str = _PLAIN
 
 def tank(ax: Axes, centre: Point, size: Point, text: str = "") -> None:
     """An aerated tank: a box of liquid, with bubbles along its floor."""
-    box(ax, centre, size, text, fill=_LIQUID)
+    box(ax, centre, size, text, fill=LIQUID)
     (x, y), (width, height) = centre, size
     across = [x + width * step / 10 for step in range(-4, 5)]
     up = [y - height * (0.43 - 0.06 * (step % 2)) for step in range(9)]
@@ -62,7 +63,7 @@ def clarifier(ax: Axes, centre: Point, size: Point, text: str = "") -> None:
     left, right, knee = x - width / 2, x + width / 2, y - height / 6
     walls = [(left, knee), (left, y + height / 2), (right, y + height / 2), (right, knee)]
     hopper = [(left, knee), (x, y - height / 2), (right, knee)]
-    ax.add_artist(Polygon(walls, closed=False, fc=_LIQUID, ec=BLACK))
+    ax.add_artist(Polygon(walls, closed=False, fc=LIQUID, ec=BLACK))
     ax.add_artist(Polygon(hopper, closed=False, fc=_BLANKET, ec=BLACK))
     label(ax, (x, y + height / 6), text)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import wraps
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,8 @@ class SheetExplorer(Explorer):
     It starts on the `example`. `sheet` is what the analyses take, so later cells can use
     `explorer.sheet` too. `draw` may return a report of several lines. Reset keeps the sheet.
     """
+
+    _CAPTION = '<pre style="white-space: pre-wrap; line-height: 1.4">{}</pre>'
 
     def __init__(self, draw: Callable[..., str], example: Path, **options: Any) -> None:
         self.sheet: Path | bytes = example
@@ -68,8 +69,3 @@ class SheetExplorer(Explorer):
             way.layout.width = "15em" if way in (self.path, self.paste) else "9em"
         bar = ipywidgets.Box(ways, layout={"flex_flow": "row wrap"})
         return ipywidgets.VBox([bar, self._showing, *super()._lay_out().children])
-
-    def _redraw(self, change: object = None) -> None:
-        super()._redraw(change)
-        style = "white-space: pre-wrap; line-height: 1.4"
-        self._sentence.value = f'<pre style="{style}">{escape(self.caption)}</pre>'

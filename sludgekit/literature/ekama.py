@@ -18,7 +18,6 @@ __all__ = [
     "RAW",
     "RAW_FLOW",
     "SETTLED",
-    "SETTLED_FLOW",
     "computed",
     "slide_22",
 ]
@@ -28,7 +27,6 @@ RAW_FLOW = 15 * MEGALITRE
 SETTLED = sizing.Wastewater(
     450, unbiodegradable_soluble=0.118, unbiodegradable_particulate=0.04, iss=9.5
 )
-SETTLED_FLOW = 14.925 * MEGALITRE
 
 # Arguments of `sizing.capacity` for slide 22, which prints only the volume and the area.
 PLANT: dict[str, Any] = {

@@ -27,6 +27,7 @@ a `differs`, pinned to half a unit of its last digit or 0.1%; both name a findin
 import csv
 import importlib
 import tomllib
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -35,7 +36,17 @@ from typing import Any, TextIO
 
 from sludgekit._files import DATA
 
-__all__ = ["STATUSES", "Finding", "Row", "Tolerance", "printed", "rows", "sheets", "write_csv"]
+__all__ = [
+    "STATUSES",
+    "Finding",
+    "Row",
+    "Tolerance",
+    "printed",
+    "rows",
+    "sheets",
+    "tally",
+    "write_csv",
+]
 
 STATUSES = ("match", "erratum", "differs")
 
@@ -135,6 +146,12 @@ def printed(item: str) -> dict[str, float]:
     return {row["quantity"]: float(row["printed"]) for row in entries if row["item"] == item}
 
 
+def tally(ledger: Iterable[Row]) -> dict[str, dict[str, int]]:
+    """For each source, how many of its rows have each status."""
+    counts = Counter((row.source, row.status) for row in ledger)
+    return {source: {status: counts[source, status] for status in STATUSES} for source, _ in counts}
+
+
 def write_csv(ledger: Iterable[Row], file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(["item", "quantity", "printed", "computed", "status", "note"])
@@ -155,6 +172,7 @@ def _header(sheet: str) -> dict[str, Any]:
     return tomllib.loads((_FOLDER / f"{sheet}.toml").read_text(encoding="utf-8"))
 
 
+@cache
 def _entries(sheet: str) -> list[dict[str, str]]:
     with (_FOLDER / f"{sheet}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))

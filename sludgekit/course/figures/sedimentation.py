@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from sludgekit import sedimentation, tower
 from sludgekit.course import plots, schematics
+from sludgekit.course.figures.codesign import two_part_bars
 from sludgekit.course.schematics import SLUDGE, WATER, label, pipe
 from sludgekit.literature import heydweiller
 from sludgekit.literature.heydweiller import chapter4
@@ -128,12 +129,8 @@ def near_optimum(axes: list[Axes], best: tower.SteadyState, peclet: float) -> di
 def volume_bars(ax: Axes, designs: Mapping[str, tower.SteadyState]) -> None:
     """Tower and clarifier of each design, as a percentage of the first design's total."""
     whole = next(iter(designs.values())).total_volume / 100
-    towers = [design.tower_volume / whole for design in designs.values()]
-    clarifiers = [design.clarifier_volume / whole for design in designs.values()]
-    places = range(len(designs))
-    ax.bar(places, towers, 0.6, label="tower")
-    ax.bar(places, clarifiers, 0.6, bottom=towers, label="clarifier")
-    ax.set_xticks(places, list(designs))
-    ax.set(ylabel="Volume (% of the mixed plant's)", ylim=(0, 119))
-    ax.grid(False, axis="x")
-    ax.legend(loc="upper center", ncols=2)
+    volumes = {
+        name: (design.tower_volume / whole, design.clarifier_volume / whole)
+        for name, design in designs.items()
+    }
+    two_part_bars(ax, volumes, ("tower", "clarifier"), "Volume (% of the mixed plant's)")

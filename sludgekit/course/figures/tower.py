@@ -11,7 +11,7 @@ from matplotlib.ticker import NullLocator
 from sludgekit import tower
 from sludgekit._arrays import Array
 from sludgekit.course import plots, schematics
-from sludgekit.course.schematics import SLUDGE, WATER, junction, label, pipe
+from sludgekit.course.schematics import LIQUID, SLUDGE, WATER, junction, label, pipe
 
 __all__ = [
     "flow_sheet",
@@ -59,7 +59,7 @@ def flow_sheet(ax: Axes, subject: int | tower.SteadyState) -> None:
         text = f"stage {i + 1}\n$X_{{{i + 1}}},\\ S_{{{i + 1}}}$"
         if state:
             text = f"$S$ = {state.substrate[i]:.1f} mg/L\n$X$ = {state.biomass[i]:,.0f} mg/L"
-        schematics.box(ax, (_MIDDLE, y), (_RIGHT - _LEFT, 2 * half), text * roomy, fill="#DCEBF5")
+        schematics.box(ax, (_MIDDLE, y), (_RIGHT - _LEFT, 2 * half), text * roomy, fill=LIQUID)
         symbols = {name: f"${name}_{{{i + 1}}}Q$" * roomy for name in "frqb"}
         for name, header, wall, colour in (
             ("f", _FEED, _LEFT, WATER),
@@ -178,7 +178,7 @@ def staircase(ax: Axes, state: tower.SteadyState) -> None:
 
     edges = np.append(inlet, state.substrate)
     heights = hours_per_unit(state.substrate, state.biomass)
-    ax.bar(edges[1:], heights, -np.diff(edges), align="edge", fc="#DCEBF5", ec=plots.BLUE)
+    ax.bar(edges[1:], heights, -np.diff(edges), align="edge", fc=LIQUID, ec=plots.BLUE)
     substrate = np.geomspace(edges[-1], inlet, 80)
     ax.plot(substrate, hours_per_unit(substrate, state.biomass.mean()), color=plots.RED)
     ax.set(xlabel="Substrate, S (mg/L)", xlim=(0, 250))
