@@ -3,7 +3,12 @@
 Import the subject that you need, as in ``from sludgekit import clarifier, settling``.
 """
 
+import sys
+
+from sludgekit._aliases import MovedModules
 from sludgekit._checks import InfeasibleError
+
+sys.meta_path.append(MovedModules())
 
 __version__ = "0.1.0"
 __all__ = ["InfeasibleError", "__version__"]

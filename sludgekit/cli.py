@@ -86,7 +86,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _lab(options: argparse.Namespace) -> int:
-    from sludgekit.course.workfolder import FIRST_NOTEBOOK, stock
+    from sludgekit.classroom.workfolder import FIRST_NOTEBOOK, stock
 
     folder = options.folder.expanduser().resolve()
     for notice in stock(folder):
@@ -111,7 +111,7 @@ def _lab(options: argparse.Namespace) -> int:
 
 
 def _export(options: argparse.Namespace) -> int:
-    from sludgekit.course.export import export
+    from sludgekit.classroom.export import export
 
     print(f"Open {export(options.folder.expanduser())}")
     return 0
@@ -140,7 +140,7 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _key(options: argparse.Namespace) -> int:
-    from sludgekit.course.key import answer_key
+    from sludgekit.classroom.key import answer_key
 
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: print(f"sludgekit: {message}", file=sys.stderr)
@@ -158,7 +158,7 @@ def _key(options: argparse.Namespace) -> int:
 
 
 def _refresh(options: argparse.Namespace) -> int:
-    from sludgekit.course.authoring import refresh
+    from sludgekit.classroom.authoring import refresh
 
     for chapter in options.chapters or [""]:
         paths = sorted(NOTEBOOKS.glob(f"{chapter}*.ipynb"))

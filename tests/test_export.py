@@ -6,7 +6,7 @@ import pytest
 from nbformat import v4
 
 from sludgekit._files import NOTEBOOKS
-from sludgekit.course.export import export
+from sludgekit.classroom.export import export
 
 
 @pytest.fixture(scope="module")

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from sludgekit.classroom.key import answer_key
 from sludgekit.course import Exercises
-from sludgekit.course.key import answer_key
 from sludgekit.course.problem import Calculation
 from sludgekit.course.problems import ch04
 

@@ -1,10 +1,12 @@
-"""Imports point one way, course -> literature -> models, and public names are deliberate."""
+"""Imports point one way, classroom to course to literature to models; public names are listed."""
 
 import ast
 import importlib
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 import sludgekit
 
@@ -14,7 +16,8 @@ SOURCES = {
     for path in sorted(ROOT.rglob("*.py"))
 }
 DISPLAY = ("matplotlib", "ipywidgets", "IPython")
-FRONT = ("sludgekit.course", "sludgekit.cli", "sludgekit.__main__")
+COMMANDS = ("sludgekit.classroom", "sludgekit.cli", "sludgekit.__main__")
+FRONT = ("sludgekit.course", *COMMANDS)
 WITH_PANDAS = ("sludgekit.literature", "sludgekit.tables", "sludgekit.analyses")
 MODELS = [name for name in SOURCES if not name.startswith(FRONT + WITH_PANDAS)]
 # An exercise is reached through its chapter's number, and a figure by the notebooks alone.
@@ -59,3 +62,19 @@ def test_every_public_module_lists_its_public_names():
         if "._" not in name and not name.startswith(INTERNAL) and not is_a_docstring_alone:
             module = importlib.import_module(name)
             assert all(hasattr(module, each) for each in module.__all__)
+
+
+def test_a_notebook_never_imports_the_commands():
+    for module in SOURCES:
+        if not module.startswith(COMMANDS):
+            assert not [name for name in imports(module) if name.startswith(COMMANDS)], module
+
+
+@pytest.mark.parametrize("name", ["authoring", "export", "key", "workfolder"])
+def test_a_moved_module_imports_under_its_released_name(name):
+    code = (
+        f"from sludgekit.course import {name} as old; import sludgekit.course.{name}; "
+        f"from sludgekit.course.{name} import *; import sludgekit.classroom.{name} as new; "
+        f"assert old is new is sludgekit.course.{name}"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT.parent)

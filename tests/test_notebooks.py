@@ -12,8 +12,8 @@ from matplotlib.text import Text
 
 from sludgekit import InfeasibleError
 from sludgekit._files import NOTEBOOKS
+from sludgekit.classroom.authoring import WIDGET_VIEW, evaluate
 from sludgekit.course import Explorer, plots
-from sludgekit.course.authoring import WIDGET_VIEW, evaluate
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 

@@ -7,8 +7,8 @@ import pytest
 
 from sludgekit import analyses
 from sludgekit._files import NOTEBOOKS
+from sludgekit.classroom.authoring import evaluate
 from sludgekit.course import plots
-from sludgekit.course.authoring import evaluate
 from sludgekit.course.sheets import SheetExplorer
 from sludgekit.units import HOUR, KG
 

@@ -2,7 +2,7 @@ import pytest
 
 from sludgekit import cli
 from sludgekit._files import NOTEBOOKS
-from sludgekit.course.workfolder import FIRST_NOTEBOOK, stock
+from sludgekit.classroom.workfolder import FIRST_NOTEBOOK, stock
 
 
 @pytest.fixture

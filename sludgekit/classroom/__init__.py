@@ -1,0 +1,1 @@
+"""What the commands do: the work folder, rosters, the key, marking, the site and refresh."""
