@@ -96,6 +96,7 @@ class Row:
     tolerance: Tolerance
     expected: str = ""
     finding: Finding | None = None
+    basis: str = "independent"
 
     @property
     def gap(self) -> float | None:
@@ -200,6 +201,7 @@ def _recompute(sheet: str) -> tuple[Row, ...]:
             tolerance=rules[entry["tolerance"]],
             expected=entry["expected"],
             finding=findings[entry["finding"]] if entry["finding"] else None,
+            basis=entry.get("basis", "independent"),
         )
         for entry in _entries(sheet)
     )
