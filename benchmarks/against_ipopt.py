@@ -8,11 +8,12 @@ and second derivatives. It starts once, from a rough series design. Times are th
 several runs; IPOPT's is given for building and solving, as a slider would need, and for solving.
 """
 
-import time
 from dataclasses import replace
+from functools import partial
 
 import casadi
 import numpy as np
+from timing import race, timed
 
 from sludgekit import tower
 from sludgekit.literature import heydweiller
@@ -81,27 +82,10 @@ def build(plant, stages):
 def by_ipopt(plant, stages):
     """The least total volume in m³, and the CPU seconds of the solve alone."""
     solver, arguments = build(plant, stages)
-    began = time.process_time()
-    found = solver(**arguments)
-    solving = time.process_time() - began
+    found, solving = timed(solver, **arguments)
     if not solver.stats()["success"]:
         raise RuntimeError(f"IPOPT failed at {stages} stages: {solver.stats()['return_status']}")
     return float(found["f"]) * plant.flow / plant.growth.mu_max, solving
-
-
-def timed(function, *arguments):
-    """The result of a run, and its CPU seconds."""
-    began = time.process_time()
-    return function(*arguments), time.process_time() - began
-
-
-def race(plant, stages):
-    """The quickest run of each solver. They take turns, so that a busy spell slows both."""
-    turns = [
-        (timed(tower.optimize, plant, stages), timed(by_ipopt, plant, stages))
-        for _ in range(REPEATS)
-    ]
-    return [min(runs, key=lambda run: run[1]) for runs in zip(*turns, strict=True)]
 
 
 def main():
@@ -112,7 +96,8 @@ def main():
         growth = replace(h.GROWTH, half_saturation=half_saturation)
         plant = tower.Plant(growth, h.AVERAGE_SLUDGE, h.FLOW, h.FEED, h.EFFLUENT_BOD)
         for stages in STAGES:
-            (ours, our_time), ((volume, solving), their_time) = race(plant, stages)
+            solvers = (partial(solver, plant, stages) for solver in (tower.optimize, by_ipopt))
+            (ours, our_time), ((volume, solving), their_time) = race(*solvers, repeats=REPEATS)
             print(
                 f"| {half_saturation} | {stages} | {ours.total_volume:.5f} | {volume:.5f} "
                 f"| {1e3 * our_time:.1f} | {1e3 * their_time:.1f} ({1e3 * solving:.1f}) "

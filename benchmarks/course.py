@@ -3,8 +3,8 @@
     python benchmarks/course.py [NN ...]
 
 Each notebook runs in a kernel of its own. There, each control of each explorer is moved both ways
-from its start, in turn with the peer's slider. A time runs from the change of value until the new
-picture has been sent; the browser's share is left out of both. Settings that show a message in
+from its start, in turn with the peer's slider. CPU time counts from the change of value until the
+picture is sent; the browser's share is left out of both. Settings that show a message in
 place of a picture are not counted, since they are quicker.
 """
 
@@ -12,19 +12,13 @@ import json
 import statistics
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from timing import timed
 
 HERE = Path(__file__).resolve().parent
-
-
-def seconds(call, *arguments, **keywords):
-    start = time.perf_counter()
-    call(*arguments, **keywords)
-    return time.perf_counter() - start
 
 
 def time_explorers(shown):
@@ -43,11 +37,11 @@ def time_explorers(shown):
         ours, theirs = [], []
         for name, value in settings(explorer.controls):
             explorer.reset()
-            elapsed = seconds(explorer.move, **{name: value})
+            elapsed = timed(explorer.move, **{name: value}).seconds
             if explorer.error is None:
                 ours.append(elapsed)
                 with plt.style.context("default"):  # the course's grid would slow the peer
-                    theirs.append(seconds(setattr, peer, "value", peer.value + 1))
+                    theirs.append(timed(setattr, peer, "value", peer.value + 1).seconds)
         medians = statistics.median(ours), statistics.median(theirs)
         results.append([explorer.name, explorer.on_release, max(ours), *medians])
     print(json.dumps(results))
@@ -66,20 +60,27 @@ def settings(controls):
 
 
 def run_notebook(path):
-    """Its run time, the kernel's start included, and the timings of its explorers."""
+    """Its CPU time, the kernel's start included, and the timings of its explorers."""
     notebook = nbformat.read(path, as_version=4)
-    probe = f"import runpy; runpy.run_path({__file__!r})['time_explorers'](list(Out.values()))"
+    probe = f"""
+import runpy, sys, time
+print(time.process_time())
+sys.path.append({str(HERE)!r})
+runpy.run_path({__file__!r})["time_explorers"](list(Out.values()))
+"""
     notebook.cells.append(nbformat.v4.new_code_cell(probe))
-    starts = []
-    client = NotebookClient(notebook, on_cell_start=lambda **_: starts.append(time.perf_counter()))
-    start = time.perf_counter()
-    client.execute(cwd=path.parent)
-    return starts[-1] - start, json.loads(notebook.cells[-1].outputs[-1].text)
+    NotebookClient(notebook).execute(cwd=path.parent)
+    lines = "".join(output.get("text", "") for output in notebook.cells[-1].outputs).splitlines()
+    return float(lines[0]), json.loads(lines[-1])
 
 
 def import_time(modules):
-    code = f"import time; t = time.perf_counter(); import {modules}; print(time.perf_counter() - t)"
-    return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(5))
+    command = [
+        sys.executable,
+        "-c",
+        f"import timing; print(timing.timed(__import__, {modules!r})[1])",
+    ]
+    return min(float(subprocess.check_output(command, cwd=HERE)) for _ in range(5))
 
 
 def main():

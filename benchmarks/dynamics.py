@@ -8,18 +8,17 @@ largest in the effluent's solids, over their peak, against a run at a tolerance 
 the least CPU time of several runs.
 """
 
-import time
 from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from timing import race
 
 from sludgekit import dynamics
 from sludgekit.dynamics._plant import balances
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.units import HOUR
 
-REPEATS = 3
 PLANT = dynamics.Plant(GROWTH, dynamics.LayeredClarifier(dynamics.Takacs(), 400, 3), 4000, 3)
 DRY = dynamics.Conditions(flow=10_000, feed=300, return_flow=6000, waste_flow=80)
 
@@ -31,15 +30,6 @@ def storms(days):
     times = (starts[:, np.newaxis] + corners).ravel()
     rain = dynamics.interpolated(times, np.tile([1, 3.5, 3.5, 1], starts.size))
     return DRY.but(flow=10_000 * rain, feed=300 / rain)
-
-
-def timed(call):
-    times = []
-    for _ in range(REPEATS):
-        begun = time.process_time()
-        result = call()
-        times.append(time.process_time() - begun)
-    return min(times), result
 
 
 def main():
@@ -65,15 +55,15 @@ def main():
 
     solvers = {"sludgekit": partial(ours, 3)}
     solvers |= {f"solve_ivp {m}": partial(peer, m) for m in ("LSODA", "BDF", "Radau", "RK45")}
-    results = {name: timed(call) for name, call in solvers.items()}
-    base = results["sludgekit"][0]
+    results = dict(zip(solvers, race(*solvers.values()), strict=True))
+    base = results["sludgekit"].seconds
     print(f"{'three-day storm':<18}{'CPU (s)':>9}{'ratio':>8}{'error':>9}")
-    for name, (seconds, solids) in results.items():
+    for name, (solids, seconds) in results.items():
         error = np.abs(solids - exact.effluent_solids).max() / exact.effluent_solids.max()
         print(f"{name:<18}{seconds:>9.3f}{seconds / base:>8.1f}{error:>9.0e}")
 
     print(f"\n{'days':<18}{'CPU (s)':>9}{'ratio':>8}")
-    month, _ = timed(partial(ours, 30))
+    [(_, month)] = race(partial(ours, 30))
     for days, seconds in ((3, base), (30, month)):
         print(f"{days:<18}{seconds:>9.3f}{seconds / base:>8.1f}")
 

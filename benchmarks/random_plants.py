@@ -8,7 +8,6 @@ the seeds, if one does not.
 """
 
 import sys
-import time
 from contextlib import suppress
 
 import numpy as np
@@ -96,15 +95,16 @@ def fault(best, peclet, seed, least_time=LEAST_TIME):
 
 
 def main(plants=400, peclet=0.0):
+    from timing import timed  # here, because the tests load this file from another folder
+
     seconds, faults, beyond_series = [], [], 0
     for seed in range(int(plants)):
-        began = time.process_time()
         try:
-            best = tower.optimize(*random_plant(seed), peclet)
+            best, taken = timed(tower.optimize, *random_plant(seed), peclet)
         except (InfeasibleError, RuntimeError) as error:
             faults.append(f"seed {seed}: {error}")
             continue
-        seconds.append(time.process_time() - began)
+        seconds.append(taken)
         beyond_series += not best.structure.is_series
         if found := fault(best, peclet, seed):
             faults.append(f"seed {seed}: {found}")

@@ -8,7 +8,6 @@ Growth is linear if the figures per MB hold steady as the file grows.
 
 import argparse
 import io
-import time
 import tracemalloc
 import zipfile
 from collections.abc import Callable
@@ -16,6 +15,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from timing import race
 
 from sludgekit import tables
 
@@ -43,18 +43,13 @@ def sample(form: str, rows: int) -> tuple[bytes, float]:
     return file.getvalue(), size / 1e6
 
 
-def timed(reader: Reader, content: bytes) -> tuple[float, pd.DataFrame]:
-    seconds = []
-    for _ in range(3):
-        start = time.process_time()
-        table = reader(io.BytesIO(content))
-        seconds.append(time.process_time() - start)
-    return min(seconds), table
+def read(reader: Reader, content: bytes) -> pd.DataFrame:
+    return reader(io.BytesIO(content))
 
 
 def peak_megabytes(reader: Reader, content: bytes) -> float:
     tracemalloc.start()
-    reader(io.BytesIO(content))
+    read(reader, content)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak / 1e6
@@ -70,8 +65,8 @@ def main() -> None:
         for scale in scales:
             rows = scale * (2_500 if form == "xlsx" else 24_000)
             content, size = sample(form, rows)
-            ours, table = timed(tables.read, content)
-            theirs, expected = timed(reference, content)
+            readers = (partial(read, reader, content) for reader in (tables.read, reference))
+            (table, ours), (expected, theirs) = race(*readers)
             pd.testing.assert_frame_equal(table, expected)
             memory = [peak_megabytes(reader, content) / size for reader in (tables.read, reference)]
             print(
