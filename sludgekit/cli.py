@@ -86,27 +86,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _lab(options: argparse.Namespace) -> int:
-    from sludgekit.classroom.workfolder import FIRST_NOTEBOOK, stock
+    from sludgekit.classroom.lab import open_course
 
     folder = options.folder.expanduser().resolve()
-    for notice in stock(folder):
-        print(notice)
-    print(f"Your notebooks are in {folder}")
-    if options.copy_only:
-        return 0
-
-    from jupyterlab.labapp import LabApp
-
-    from sludgekit.tables import SIZE_LIMIT
-
-    print("Starting JupyterLab. Ctrl+C stops it.", flush=True)
-    settings = [
-        f"--ServerApp.root_dir={folder}",
-        f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}",
-        # An upload is one message, and one above the server's usual 10 MB is dropped in silence.
-        f"--ServerApp.tornado_settings={ {'websocket_max_message_size': 2 * SIZE_LIMIT} }",
-    ]
-    LabApp.launch_instance([*settings, *options.jupyter_options])
+    open_course(folder, options.jupyter_options, copy_only=options.copy_only)
     return 0
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from sludgekit._files import DATA, NOTEBOOKS
+from sludgekit._files import DATA, NOTEBOOKS, write_whole
 
 __all__ = ["FIRST_NOTEBOOK", "stock"]
 
@@ -62,6 +62,4 @@ def _digest(content: bytes) -> str:
 def _write(path: Path, content: bytes) -> None:
     """All or nothing: half a file would later pass for the student's own edit."""
     path.parent.mkdir(exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content)
-    partial.replace(path)
+    write_whole(path, content)
