@@ -22,6 +22,7 @@ __all__ = [
     "RED",
     "SKY",
     "axes",
+    "legend_above",
     "mark",
     "note",
     "ranked_bars",
@@ -82,6 +83,13 @@ def show(caption: str = "") -> None:
     plt.close(figure)
     if caption:
         display(say(caption))
+
+
+def legend_above(ax: Axes, columns: int = 4, **options: Any) -> None:
+    """A legend over the axes, in the title's place, where no curve can run through it."""
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, borderaxespad=0, **options
+    )
 
 
 def note(

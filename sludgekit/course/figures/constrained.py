@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sludgekit import constrained
-from sludgekit.course.plots import BLACK, BLUE, GREEN, GREY, ORANGE, RED, SKY, mark
+from sludgekit.course.plots import BLACK, BLUE, GREEN, GREY, ORANGE, RED, SKY, legend_above, mark
 from sludgekit.units import MEGALITRE
 
 __all__ = ["fates", "feasible_region", "mark_tank"]
@@ -47,7 +47,7 @@ def feasible_region(ax: Axes, process: constrained.Process, limits: constrained.
     offset = (-6, 6) if best.srt > 2.9 else (6, 16)  # no room on the left of a young sludge
     mark(ax, float(best.srt), float(best.volume) / MEGALITRE, "smallest", offset=offset, colour=RED)
     ax.set(xlim=(0, limits.max_srt), ylim=(0, top), xlabel=_AGE, ylabel="Tank volume (1,000 m³)")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0)
+    legend_above(ax)
 
 
 def mark_tank(ax: Axes, tank: constrained.Tank, name: str) -> None:
