@@ -53,13 +53,48 @@ def test_the_printed_delta_gives_the_printed_total(stages, peclet):
     assert total == approx(chapter4.printed(stages, peclet)["total volume"], rel=0.005)
 
 
-def test_the_ledgers_account_of_the_rival_rules():
+@pytest.mark.parametrize(
+    ("stages", "peclet", "total", "epsilon_miss"),
+    [(2, 0.5, 0.504, 0.03), (2, 1, 0.456, 0.01), (3, 0.5, 0.404, 0.01), (3, 1, 0.330, 0.13)],
+)
+def test_the_slip_gives_the_printed_delta_but_not_every_epsilon(
+    stages, peclet, total, epsilon_miss
+):
+    design, column = chapter4.with_slip(stages, peclet), chapter4.printed(stages, peclet)
+    assert design.delta == approx([column[f"δ in stage {n + 1}"] for n in range(stages)], abs=0.03)
+    assert design.total_volume / heydweiller.REFERENCE_VOLUME == approx(total, abs=5e-4)
+    assert design.epsilon[-1] - column[f"ε in stage {stages}"] == approx(epsilon_miss, abs=5e-3)
+
+
+@pytest.mark.parametrize("factor", [0, 0.4, 1, 2])
+def test_the_entrance_factor_changes_the_entrance_condition_alone(factor):
+    stage = sedimentation.Stage(heydweiller.TOWER_SLUDGE, 3, 80, 1800, 1.0, growth_rate=0.5)
+    profile = sedimentation.linearised(stage, entrance_factor=factor)
+    solids, settling = profile.solids, stage.settling(profile.mean)
+    slope = np.gradient(solids, profile.height, edge_order=2)
+    assert slope[0] == approx((1 - factor * settling) * solids[0] - 1800, abs=0.5)
+    bend = np.gradient(slope, profile.height)[2:-2]
+    assert bend == approx(((1 - settling) * slope - stage.growth * solids)[2:-2], abs=0.5)
+    assert profile.lost == approx(0, abs=1e-9)
+
+
+def test_fitted_rules_still_miss_an_epsilon():
     rules = chapter4.rival_rules()
     misses = (rules - rules.loc["printed"]).abs().T.groupby(level=1).max()
     fitted = [name for name in rules.index if "fitted" in name]
     assert (misses.loc["δ", fitted] < 0.03).all()
     assert (misses.loc["ε", fitted] > 0.07).all()
     assert (misses.loc["δ"].drop([*fitted, "printed"]) > 0.4).all()
+
+
+def test_a_repeated_design_is_never_counted_as_evidence():
+    rows = ledger.rows("heydweiller-2", "heydweiller-3", "heydweiller-4")
+    for row in rows:
+        if "Pe 0:" in row.quantity or row.title == "Table III-5":
+            assert row.basis == "arithmetic"
+        if "printed choice" in row.quantity or "given δ" in row.quantity:
+            assert row.basis != "independent"
+    assert len({row.finding for row in rows if row.finding and "valley" in row.finding.title}) == 1
 
 
 def test_settling_helps_a_large_plant_less():

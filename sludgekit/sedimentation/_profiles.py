@@ -143,28 +143,30 @@ class Profile(Record):
 
 
 @_checks.guarded
-def linearised(stage: Stage) -> Profile:
+def linearised(stage: Stage, *, entrance_factor: float = 1.0) -> Profile:
     """Chapter IV's profile: all solids settle at the velocity of the mean concentration.
 
-    The mean is the one that closes the stage's solids balance (equation IV-22).
+    The mean is the one that closes the stage's solids balance (equation IV-22). `entrance_factor`
+    multiplies the settling in the entrance condition alone. Physics has it 1; another value
+    repeats a slip, as `literature.heydweiller.chapter4.with_slip` does.
 
     >>> stage = Stage(Vesilind(154, 0.379e-3), volume=3, flow=80, inlet_solids=1800, peclet=1)
     >>> profile = linearised(stage)
     >>> print(f"{profile.mean:.0f} g/m³, δ = {profile.delta:.2f}, ε = {profile.epsilon:.2f}")
     2750 g/m³, δ = 0.65, ε = 0.74
     """
+    _checks.non_negative(entrance_factor=entrance_factor)
     peclet, growth = stage.peclet, stage.growth
 
     def ends(mean: float) -> tuple[float, float, float]:
-        load = stage._from_below / mean
-        delta, epsilon = unchecked_end_ratios(
-            peclet, stage._settling(mean), growth, load, stage._inflow
-        )
+        settling, load = stage._settling(mean), stage._from_below / mean
+        inflow = stage._inflow - (entrance_factor - 1) * settling  # the entrance sees inflow − σ
+        delta, epsilon = unchecked_end_ratios(peclet, settling, growth, load, inflow)
         return mean / epsilon, mean, mean * delta
 
     bottom, mean, _ = ends(_steady(stage, lambda mean: stage._surplus(*ends(mean))))
     settling = stage._settling(mean)
-    slope = peclet * ((stage._inflow - settling) * bottom - stage._from_below)
+    slope = peclet * ((stage._inflow - entrance_factor * settling) * bottom - stage._from_below)
     height = np.linspace(0, 1, _POINTS)
     solids = shape(height, peclet * (1 - settling), peclet * growth, bottom, slope)
     return _profile(stage, solids, mean)

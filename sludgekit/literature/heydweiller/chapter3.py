@@ -52,6 +52,7 @@ def dimensionless(state: tower.SteadyState) -> dict[str, float]:
     underflow = state.underflow_concentration / _SOLIDS_UNIT
     quantities = {
         "recycle ratio": state.recycle_ratio,
+        "upflow": 1 + state.recycle_ratio,
         "effluent flow": 1 - state.waste_ratio,
         "waste flow": state.waste_ratio,
         "effluent solids": state.effluent_solids / _SOLIDS_UNIT,
@@ -90,10 +91,9 @@ def computed() -> dict[tuple[str, str], float]:
         best["effluent substrate in the text"] = best["effluent substrate"]
         if stages > 1:
             saved = 1 - best["total volume"] / optima[stages - 1]["total volume"]
-            best["saved by the last stage (%)"] = 100 * saved
+            best["saved by the last stage in the text (%)"] = 100 * saved
         if stages == 3:
-            gain = given["solids in stage 3"] - given["solids in stage 2"]
-            given["solids in stage 3 less stage 2"] = gain
+            given["solids in stage 2 by its balance"] = _second_of_three(ledger.printed(item))
         for how, quantities in {"at the printed choice": given, "optimised": best}.items():
             for table, name in product((item, "heydweiller-3-table-5"), quantities):
                 values[table, f"{case}: {name}, {how}"] = quantities[name]
@@ -102,7 +102,22 @@ def computed() -> dict[tuple[str, str], float]:
 
 def _printed_choice(item: str, case: str) -> tuple[float, float]:
     printed = ledger.printed(item)
-    # Table III-2 leaves out the recycle ratio. Its design is the last of Table II-2, which has it.
+    # Table III-2 leaves out the upflow. Its design is the last of Table II-2, which has the ratio.
     _, one_tank = PRINTED_CHOICES[thesis.AVERAGE_SLUDGE]
-    ratio = printed.get(f"{case}: recycle ratio, optimised", one_tank)
-    return printed[f"{case}: effluent solids, optimised"], ratio
+    upflow = printed.get(f"{case}: upflow, optimised", 1 + one_tank)
+    return printed[f"{case}: effluent solids, optimised"], upflow - 1
+
+
+def _second_of_three(printed: dict[str, float]) -> float:
+    """The solids in stage 2 of Table III-4: those of stage 1, plus growth, less decay."""
+    solids, entering, leaving, volume = (
+        printed[f"3 stages: {name}, at the printed choice"]
+        for name in (
+            "solids in stage 1",
+            "substrate in stage 1",
+            "substrate in stage 2",
+            "stage volume",
+        )
+    )
+    decay = thesis.GROWTH.decay / thesis.GROWTH.mu_max * volume
+    return (solids + entering - leaving) / (1 + decay / printed["3 stages: upflow, optimised"])

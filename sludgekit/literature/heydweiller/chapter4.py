@@ -23,7 +23,8 @@ from sludgekit.literature import heydweiller as thesis
 from sludgekit.literature import ledger
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.literature.heydweiller.chapter3 import at_printed_choice, dimensionless
-from sludgekit.sedimentation import Profile, Stage
+from sludgekit.sedimentation import Profile, Stage, linearised
+from sludgekit.sedimentation._geometry import LIQUID_FRACTION
 from sludgekit.sedimentation._linear import unchecked_end_ratios
 from sludgekit.units import HOUR
 
@@ -39,6 +40,7 @@ __all__ = [
     "resized",
     "rival_rules",
     "stages_of",
+    "with_slip",
 ]
 
 PECLETS = (0.0, 0.5, 1.0)
@@ -97,7 +99,8 @@ def printed(stages: int, peclet: float) -> dict[str, float]:
     """One column of Table IV-3 (two stages) or IV-4 (three), as printed, by quantity."""
     case = f"predicted, Pe {peclet:g}: "
     table = ledger.printed(_TABLES[stages])
-    return {name.removeprefix(case): x for name, x in table.items() if name.startswith(case)}
+    column = {name.removeprefix(case): x for name, x in table.items() if name.startswith(case)}
+    return column | {"recycle ratio": round(column["upflow"] - 1, 3)}
 
 
 @cache
@@ -162,10 +165,28 @@ def resized(
     return sized(solution.x)
 
 
+def with_slip(stages: int, peclet: float) -> tower.SteadyState:
+    """The plant at the printed recycle and effluent, with the thesis's probable slip.
+
+    The entrance condition alone takes the settling flow times (H/L)³, where H³ is the reference
+    volume and L a stage's height. That contradicts equation IV-9, so never design with it.
+
+    >>> print(with_slip(stages=3, peclet=1.0).delta.round(2))  # printed: 0.345, 0.353, 0.355
+    [0.35 0.35 0.36]
+    """
+
+    def slipped(stage: Stage) -> Profile:
+        height_cubed = 16 * stage.volume / (LIQUID_FRACTION * np.pi)
+        return linearised(stage, entrance_factor=thesis.REFERENCE_VOLUME / height_cubed)
+
+    return resized(given_delta(stages, peclet), peclet, slipped)
+
+
 def rival_rules() -> pd.DataFrame:
     """δ and ε of the top stage of each printed design, by several readings of the settling flow.
 
-    A reading gives d_s for the differential equation, and Φ for the entrance condition.
+    A reading gives d_s for the differential equation, and Φ for the entrance condition. Two have a
+    fitted constant; `with_slip` does as well with none.
     """
     columns = {}
     for stages, peclet in product(_TABLES, PECLETS[1:]):
