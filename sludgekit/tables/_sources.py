@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,27 @@ def pasted(text: str) -> bytes:
     [58.5, 97.0]
     """
     return text.encode("utf-8-sig", errors="replace")
+
+
+class TextCells(NamedTuple):
+    """Every row of a file as it stands, and how the file was written; None for a workbook."""
+
+    rows: list[list[str]]
+    separator: str | None
+    encoding: str | None
+    newline: str
+    notes: list[str]
+
+
+def text_cells(
+    source: Source, encoding: str | None = None, sheet: str | int | None = None
+) -> TextCells:
+    content = _content(source)
+    grid = load(content, encoding, sheet)
+    rows: list[list[str]] = [[] for _ in range(max(grid.rows, default=0))]
+    for row, cells, length in zip(grid.rows, grid.cells, grid.lengths, strict=True):
+        rows[row - 1] = [cell.removesuffix(STORED) for cell in cells[:length]]
+    return TextCells(rows, grid.separator, grid.separator and "utf-8-sig", "\n", grid.notes)
 
 
 def load(source: Source, encoding: str | None, sheet: str | int | None) -> Grid:

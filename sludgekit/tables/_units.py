@@ -53,6 +53,11 @@ def folded(text: str) -> str:
     return " ".join(text.replace("_", " ").replace("−", "-").replace("–", "-").split())
 
 
+def name_key(name: str) -> str:
+    """What two spellings of one name have in common: "Student_ID " and "student id"."""
+    return re.sub(r"[\s.:-]", "", folded(name))
+
+
 @lru_cache
 def parse(text: str) -> Unit | None:
     """The unit that the text spells, or None.

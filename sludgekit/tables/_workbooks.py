@@ -82,6 +82,18 @@ def _text(cell: Any) -> str:
         return re.sub(f"[{INVISIBLE}]", "", str(value))
     if value != int(value) or abs(value) >= 1e15:
         return repr(value) + STORED
-    style = cell.number_format
-    padding = len(style) if not style.strip("0") else 0  # the format 00000 shows 42 as 00042
-    return f"{int(value):0{padding}d}"
+    return _as_displayed(int(value), cell.number_format)
+
+
+def _as_displayed(number: int, style: str) -> str:
+    """A whole number under a format that makes a label of it: "S"00000 shows 42 as S00042."""
+    parts = re.findall(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General|.', style.split(";")[0])
+    places = [i for i, part in enumerate(parts) if part in ("0", "#", "General", "@")]
+    if number < 0 or not places or {*parts} & {*".,%?/"}:
+        return str(number)
+    digits = str(number).zfill(parts.count("0"))
+    shown = ["" if part[0] in "[_*" else part.strip('"').removeprefix("\\") for part in parts]
+    for place in reversed(places[1:]):
+        digits, shown[place] = digits[:-1], digits[-1:]
+    shown[places[0]] = digits
+    return "".join(shown).strip()
