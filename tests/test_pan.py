@@ -92,3 +92,25 @@ def test_rivals_fitted_to_the_thin_days_ignore_the_thick_ones(monkeypatch):
     monkeypatch.setattr(runs, "plant", plant.copy)
     thin = prediction.pooled(prediction.errors(same_side=True)).loc["all below 2,000"]
     np.testing.assert_allclose(thin, [2.4, 6.5, 3.2], atol=0.05)  # as quoted
+
+
+def test_a_slip_in_two_weights_gives_all_twelve_averages():
+    printed = runs.printed_table("pan-table-6")["MLSS_av (mg/L)"]
+    np.testing.assert_allclose(runs.table_6(rule="slipped")["MLSS_av (mg/L)"], printed, atol=0.71)
+    minutes = runs.pilot()["1979-12-17"].slipped_weights * 1440
+    np.testing.assert_allclose(minutes, [12.5, 17, 17, 17, 17, 17, 12.5])
+
+
+def test_the_true_average_moves_only_the_columns_that_depend_on_it():
+    true = runs.table_6(rule="trapezoid")
+    areas = [np.trapezoid(run.mlss, run.times) / run.times[-1] for run in runs.pilot().values()]
+    np.testing.assert_allclose(true["MLSS_av (mg/L)"], areas)
+    change = true / runs.table_6(rule="slipped") - 1
+    assert change[["MLSS_av (mg/L)", "K_d A_s (L/h)"]].stack().between(0.06, 0.075).all()
+    assert change["S_s (mg/L)"].between(-0.07, -0.055).all()
+    assert change[["V_f (L)", "S_0 (mg/L)", "T (h)"]].abs().stack().max() < 1.5e-4
+
+
+def test_an_unknown_rule_is_named():
+    with pytest.raises(ValueError, match="'slipped', not 'simpson'"):
+        runs.table_6(rule="simpson")

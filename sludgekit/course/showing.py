@@ -101,15 +101,9 @@ def compare(
         ]
     titles = dict.fromkeys(row.title for row in rows)
     tally = [f"{n} {s}" for s in ledger.STATUSES if (n := sum(r.status == s for r in rows))]
-    reasons = dict.fromkeys(row.tolerance.reason for row in rows if row.status == "match")
-    findings = dict.fromkeys(
-        f"{_MARKS[row.status].strip()} {row.status.capitalize()}: {row.finding.title}"
-        for row in rows
-        if row.finding and row.status != "match"
-    )
     heading = f"{rows[0].source}, {'; '.join(titles)} ({', '.join(tally)})"
-    frame = _grid(rows, cases) if cases else listing(rows)
-    notes = [*findings, *(f"Match: {reason}" for reason in reasons)]
+    frame = _grid(rows, cases) if cases else listing(rows).assign(basis=[r.basis for r in rows])
+    notes = _footnotes(rows)
     footnotes = "<br>".join(map(escape, notes))
     return Html(
         f"<p><b>{escape(heading)}</b></p>{frame.to_html(border=0)}<p><small>{footnotes}</small></p>",
@@ -117,12 +111,32 @@ def compare(
     )
 
 
+def _footnotes(rows: list[ledger.Row]) -> list[str]:
+    """Each finding, each tolerance with all that it allows, and how much the rows prove."""
+    notes = [
+        f"{_MARKS[row.status]} {row.status.capitalize()}: {row.finding.title} {row.caveat}".strip()
+        for row in rows
+        if row.finding and row.status != "match"
+    ]
+    rules = [row.tolerance for row in rows if row.status == "match"]
+    notes += [f"Match: {rule.allowance}. {rule.reason}" for rule in rules]
+    for basis, meaning in ledger.BASES.items():
+        if count := sum(row.basis == basis for row in rows):
+            notes.append(f"Basis of {count} of the {len(rows)}: {basis} ({meaning}).")
+    return list(dict.fromkeys(notes))
+
+
 def listing(rows: list[ledger.Row]) -> pd.DataFrame:
     """Ledger rows, one to a line."""
     return pd.DataFrame(
         [(row.printed, _ours(row), _gap(row), row.status + _MARKS[row.status]) for row in rows],
         index=[row.quantity for row in rows],
-        columns=["printed", "ours", "difference", "status"],
+        columns=[
+            " or ".join(dict.fromkeys(row.origin for row in rows)),
+            "ours",
+            "difference",
+            "status",
+        ],
     )
 
 
@@ -131,7 +145,7 @@ def _grid(rows: list[ledger.Row], cases: str) -> pd.DataFrame:
     for row in rows:
         case, _, quantity = row.quantity.rpartition(": ")
         line, column = (quantity, case) if cases == "columns" else (case, quantity)
-        cells.setdefault(line, {})[column, "printed"] = row.printed
+        cells.setdefault(line, {})[column, row.origin] = row.printed
         cells[line][column, "ours"] = _ours(row) + _MARKS[row.status]
     columns = list(dict.fromkeys(key for line in cells.values() for key in line))
     body = [[line.get(key, "") for key in columns] for line in cells.values()]

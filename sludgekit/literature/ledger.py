@@ -1,13 +1,14 @@
-"""The ledger: each number that a source printed, beside the number that the model computes.
+"""The ledger: the results that a source printed, beside those that the model computes.
 
 A sheet is two files in `data/ledger/`, and a module of this package whose `computed()` maps
 `(item, quantity)` to a value in the source's own units. NAME.csv has a row for each number:
 
-    item,quantity,printed,tolerance,status,expected,finding
+    item,quantity,printed,tolerance,status,expected,finding,basis
 
 `printed` is written with the source's own digits. `tolerance` is `digits` (half a unit of the
 last one) or names a rule. `expected` is the corrected value of an `erratum`, or our own value for
-a `differs`, pinned to half a unit of its last digit or 0.1%; both name a finding. NAME.toml has:
+a `differs`, pinned to half a unit of its last digit or 0.1%; both name a finding. `basis` says
+how much the row proves, as `BASES` defines. NAME.toml has:
 
     source = "Heydweiller (1974)"
     module = "heydweiller.chapter2"
@@ -15,9 +16,12 @@ a `differs`, pinned to half a unit of its last digit or 0.1%; both name a findin
     [items]                     # what a reader sees
     heydweiller-2-table-2 = "Table II-2"
 
+    [origins]                   # only for an item whose numbers the source does not print
+    ekama-slide-22 = "read off the chart"
+
     [tolerances.stopping-rule]  # allowed: digits × last digit + relative × printed + absolute
     relative = 0.01             # `digits` is 0.5 unless given, and the other two are 0
-    reason = "The thesis stopped iterating at a change of 1%."
+    reason = "The thesis stopped iterating at a change of 1%."   # why; `allowance` says how much
 
     [findings.clarifier-volume]
     title = "One line"
@@ -37,6 +41,7 @@ from typing import Any, TextIO
 from sludgekit._files import DATA
 
 __all__ = [
+    "BASES",
     "STATUSES",
     "Finding",
     "Row",
@@ -49,6 +54,11 @@ __all__ = [
 ]
 
 STATUSES = ("match", "erratum", "differs")
+BASES = {
+    "independent": "from the source's inputs or raw data, through a model or a fit",
+    "conditional": "from one of its printed results, a fitted input or a chart reading",
+    "arithmetic": "a ratio, sum or identity, or the repeat of another row",
+}
 
 _FOLDER = DATA / "ledger"
 
@@ -62,6 +72,21 @@ class Tolerance:
     relative: float = 0.0
     absolute: float = 0.0
 
+    @property
+    def allowance(self) -> str:
+        """All that is allowed, in words.
+
+        >>> Tolerance("", relative=0.015).allowance
+        'within 1.5% plus half a unit of the last digit'
+        """
+        units = {0.5: "half a unit", 1: "one unit"}.get(self.digits, f"{self.digits:g} units")
+        parts = {
+            f"{100 * self.relative:g}%": self.relative,
+            f"{self.absolute:,g}": self.absolute,
+            f"{units} of the last digit": self.digits,
+        }
+        return "within " + " plus ".join(words for words, size in parts.items() if size)
+
     def admits(self, written: str, computed: float) -> bool:
         value = float(written)
         last_digit = 10.0 ** int(Decimal(written).as_tuple().exponent)
@@ -70,7 +95,7 @@ class Tolerance:
         return abs(computed - value) <= allowed * (1 + 1e-9)
 
 
-_DIGITS = Tolerance("Equal to the printed digits.")
+_DIGITS = Tolerance("The print is rounded.")
 _PIN = Tolerance("Our own value, allowing for another machine's arithmetic.", relative=1e-3)
 
 
@@ -97,6 +122,7 @@ class Row:
     expected: str = ""
     finding: Finding | None = None
     basis: str = "independent"
+    origin: str = "printed"
 
     @property
     def gap(self) -> float | None:
@@ -106,10 +132,20 @@ class Row:
 
     @property
     def note(self) -> str:
-        if self.finding is None:
-            return self.tolerance.reason
-        corrected = f"Corrected: {self.expected}. " if self.status == "erratum" else ""
-        return corrected + self.finding.note
+        parts = [] if self.origin == "printed" else [f"Not printed in the source: {self.origin}."]
+        if self.status == "match":
+            parts += [f"Agrees {self.tolerance.allowance}.", self.tolerance.reason]
+        elif self.status == "erratum":
+            parts += [f"Corrected: {self.expected}."]
+        parts += [self.finding.note, self.caveat] if self.finding else []
+        return " ".join(filter(None, parts))
+
+    @property
+    def caveat(self) -> str:
+        """A warning for an erratum of one character, since our copies were read by a machine."""
+        if self.status == "erratum" and _one_character_apart(self.printed, self.expected):
+            return "One wrong character may be the scanner's, and not the author's."
+        return ""
 
     @property
     def fault(self) -> str | None:
@@ -117,6 +153,8 @@ class Row:
         agrees = self.tolerance.admits(self.printed, self.computed)
         if self.status not in STATUSES:
             return f"its status {self.status!r} is none of {', '.join(STATUSES)}"
+        if self.basis not in BASES:
+            return f"its basis {self.basis!r} is none of {', '.join(BASES)}"
         if self.status == "match":
             return None if agrees else "it is outside its tolerance"
         if agrees:
@@ -155,10 +193,16 @@ def tally(ledger: Iterable[Row]) -> dict[str, dict[str, int]]:
 
 def write_csv(ledger: Iterable[Row], file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["item", "quantity", "printed", "computed", "status", "note"])
+    writer.writerow(["item", "quantity", "printed", "computed", "status", "note", "basis"])
     for row in ledger:
-        computed = f"{row.computed:.8g}"
-        writer.writerow([row.item, row.quantity, row.printed, computed, row.status, row.note])
+        numbers = [row.printed, f"{row.computed:.8g}"]
+        writer.writerow([row.item, row.quantity, *numbers, row.status, row.note, row.basis])
+
+
+def _one_character_apart(first: str, second: str) -> bool:
+    """Whether one character changed, added or dropped turns one text into the other."""
+    firsts, seconds = ([t[:i] + t[i + 1 :] for i in range(len(t))] for t in (first, second))
+    return first in seconds or second in firsts or any(map(str.__eq__, firsts, seconds))
 
 
 def _sheet_of(name: str) -> str:
@@ -202,6 +246,7 @@ def _recompute(sheet: str) -> tuple[Row, ...]:
             expected=entry["expected"],
             finding=findings[entry["finding"]] if entry["finding"] else None,
             basis=entry.get("basis", "independent"),
+            origin=header.get("origins", {}).get(entry["item"], "printed"),
         )
         for entry in _entries(sheet)
     )

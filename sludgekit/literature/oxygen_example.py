@@ -132,7 +132,6 @@ def computed() -> dict[tuple[str, str], float]:
             "Sludge wasted (t/d)": tank.wasted_solids / TONNE,
             "Heterotrophs × retention time (mg COD·d/L)": fate.heterotrophs,
             "Active fraction of the solids": fate.heterotrophs / total,
-            "Nitrifiers' fraction of the solids": fate.nitrifiers / total,
             "Least volume that meets the limits (m³)": constrained.smallest_tank(
                 PROCESS, LIMITS
             ).volume,

@@ -32,6 +32,7 @@ __all__ = [
     "regression",
     "relation",
     "sample_table",
+    "table_7",
 ]
 
 TIME = fits.Axis("Travel time", "h", HOUR)
@@ -57,6 +58,19 @@ def sample_table(days: Mapping[str, Run]) -> pd.DataFrame:
         rows[date, "MLSS (mg/L)"] = [f"{mlss:,.0f}" for mlss in run.mlss]
         rows[date, "MLSS ratio"] = [f"{ratio:.2f}" for ratio in run.mlss_ratio]
     return pd.DataFrame(rows, index=[f"point {point}" for point in range(1, 8)]).T
+
+
+def table_7() -> pd.DataFrame:
+    """Pan's calculated BOD₅ of each date beside the measured, mg/L, with Table 7's miscopies."""
+    printed = runs.printed_table("pan-table-7")
+    calculated, copied = printed.filter(like="S at point"), printed.filter(like="measured")
+    rows = {}
+    for date, run in runs.plant().items():
+        rows[date, "calculated"] = [f"{bod:.0f}" for bod in calculated.loc[date]]
+        rows[date, "measured"] = [f"{bod:.0f}" for bod in run.bod]
+        for name, bod in copied.loc[date].dropna().items():
+            rows[date, "measured"][int(name.split()[3]) - 1] += f" ({bod:.0f} †)"
+    return pd.DataFrame(rows, index=[f"{time / HOUR:.2f} h" for time in run.times]).T
 
 
 def fit_table(days: Mapping[str, Run]) -> pd.DataFrame:

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from sludgekit import fitting
@@ -60,6 +62,16 @@ class Run(Record):
     @property
     def mlss_ratio(self) -> Array:
         return self.mlss / self.mlss[0]
+
+    @property
+    def slipped_weights(self) -> Array:
+        """The days that each sample stands for in Pan's MLSS_av, as his prints imply.
+
+        They are the trapezoid rule's, but samples 2 and 6 get an inner interval like their
+        neighbours, in place of the mean of the unequal intervals on their two sides.
+        """
+        first, inner, *_, last = np.diff(self.times)
+        return np.array([first / 2, *[inner] * 5, last / 2])
 
     def bod_fit(self, first: int = 2, last: int = 7) -> fitting.DecayFit:
         """The decay through these sampling points. Pan leaves out the first, for biosorption."""
@@ -132,17 +144,27 @@ def table_4() -> pd.DataFrame:
     return table
 
 
-def table_6(*, printed_mlss: bool = False) -> pd.DataFrame:
+def table_6(
+    *, printed_mlss: bool = False, rule: Literal["right", "trapezoid", "slipped"] = "right"
+) -> pd.DataFrame:
     """The fitted and derived parameters of each pilot run, from its samples.
 
-    Pan's stated rule does not give his average MLSS. With `printed_mlss`, his values replace
-    ours, and so do the three columns that depend on them.
+    The average MLSS, and the three columns that depend on it, follow the `rule`: "trapezoid" is
+    the true mean over time, "slipped" gives Pan's prints, and "right" is the literal reading of
+    his text. With `printed_mlss`, his own averages are used.
     """
+    if rule not in ("right", "trapezoid", "slipped"):
+        raise ValueError(f"rule must be 'right', 'trapezoid' or 'slipped', not {rule!r}")
     printed = printed_table("pan-table-6")["MLSS_av (mg/L)"]
     rows = {}
     for date, run in pilot().items():
         fit = run.bod_fit()
-        mlss = printed[date] if printed_mlss else average_solids(run.times, run.mlss, "right")
+        if printed_mlss:
+            mlss = printed[date]
+        elif rule == "slipped":
+            mlss = float(run.slipped_weights @ run.mlss / run.times[-1])
+        else:
+            mlss = average_solids(run.times, run.mlss, rule)
         bed = FluidisedBed.from_decay(fit.initial, fit.time_constant, mlss, run.flow)
         rows[date] = {
             "S_0 (mg/L)": fit.initial,
@@ -180,6 +202,6 @@ def computed() -> dict[tuple[str, str], float]:
         for point, time in enumerate(detention * usual[1:] / usual[-1], start=2):
             values["pan-table-5", f"{date}: time at point {point} (min)"] = time
 
-    table = table_6()
+    table = table_6(rule="slipped")
     table[_FROM_MLSS] = table_6(printed_mlss=True)[_FROM_MLSS]
     return values | cells("pan-table-6", table.drop(columns="Q (L/h)"))
