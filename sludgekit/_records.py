@@ -1,50 +1,15 @@
 """How parameters and results show themselves: a line a quantity, rounded, with units."""
 
-import math
 from collections import Counter
-from dataclasses import MISSING, field, fields
+from collections.abc import Mapping
+from dataclasses import MISSING, field, fields, is_dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from sludgekit.units import CM, FOOT, HOUR, KG, LITRE, MEGALITRE, POUND, SECOND
+from sludgekit._quantities import significant, unit_of
 
 _LONGEST_SERIES = 10
-# The units that engineers use, in which a quantity may be shown as well.
-_SECOND_UNITS = {
-    "%": 0.01,
-    "µm": 1e-6,
-    "h": HOUR,
-    "1/h": 1 / HOUR,
-    "m/h": 1 / HOUR,
-    "cm²/s": CM**2 / SECOND,
-    "L": LITRE,
-    "L/h": LITRE / HOUR,
-    "ML/d": MEGALITRE,
-    "kg": KG,
-    "kg/d": KG,
-    "kg/m³": KG,
-    "m³/kg": 1 / KG,
-    "kg/m²/h": KG / HOUR,
-    "lb/d per 1,000 ft³": POUND / (1000 * FOOT**3),
-}
-
-
-def significant(value: float, digits: int = 4) -> str:
-    """Round as an engineer would.
-
-    >>> [significant(x, 3) for x in (23922.4, 0.049705, 9.996, 2.53e-7, 0.0)]
-    ['23,900', '0.0497', '10.0', '2.53e-07', '0']
-    """
-    if value == 0:
-        return "0"
-    if not math.isfinite(value):
-        return str(value).replace("inf", "∞")
-    scientific = f"{value:.{digits - 1}e}"
-    exponent = int(scientific.partition("e")[2])
-    if not -5 < exponent < 9:
-        return scientific
-    return f"{float(scientific):,.{max(digits - 1 - exponent, 0)}f}"
 
 
 def quantity(unit: str = "", *, default: Any = MISSING, also: str | None = None) -> Any:
@@ -56,11 +21,26 @@ class Record:
     """Base of the frozen dataclasses that a reader sees in a notebook.
 
     A field with `repr=False` stays out of sight. `_derived` names properties to show as well,
-    each with its unit.
+    each with its unit. Two records are equal if their fields are, array by array, and a NaN equals
+    a NaN.
     """
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
     _derived: ClassVar[dict[str, str]] = {}
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # `dataclass` leaves alone what a class has already. Its own `==` would raise on arrays.
+        for name in {"__eq__", "__hash__"} - vars(cls).keys():
+            setattr(cls, name, getattr(cls, name))
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return self is other or _contents(self) == _contents(other)
+
+    def __hash__(self) -> int:
+        return hash(_contents(self))
 
     def __str__(self) -> str:
         shown = [(f.name, f.metadata) for f in fields(self) if f.repr]
@@ -81,6 +61,23 @@ class Record:
             raise ValueError(f"{name} must be one law here, with no array among its constants")
 
 
+def _contents(value: Any) -> Any:
+    """The value as nested tuples, which can be compared and hashed."""
+    if isinstance(value, float):
+        return value if value == value else ("NaN",)
+    if is_dataclass(value) and not isinstance(value, type):
+        return type(value), *(_contents(getattr(value, f.name)) for f in fields(value) if f.compare)
+    if isinstance(value, Mapping):
+        return frozenset((key, _contents(each)) for key, each in value.items())
+    if isinstance(value, list | tuple):
+        return tuple(map(_contents, value))
+    if hasattr(value, "to_numpy"):  # a table or a column, whose labels count too
+        return _contents([value.to_numpy(), *map(list, getattr(value, "axes", []))])
+    if isinstance(value, np.ndarray | np.generic):
+        return _contents(value.tolist())
+    return frozenset(value) if isinstance(value, set) else value
+
+
 def _describe(value: Any, unit: str, also: str | None) -> str:
     if value is None or np.asarray(value, dtype=object).size == 0:
         return "none"
@@ -88,7 +85,7 @@ def _describe(value: Any, unit: str, also: str | None) -> str:
     if values.dtype.kind not in "iuf":
         return _words(values.ravel()) if isinstance(value, tuple | np.ndarray) else str(value)
     text = f"{_numbers(values)} {unit}".rstrip()
-    return f"{text} ({_numbers(values / _SECOND_UNITS[also])} {also})" if also else text
+    return f"{text} ({_numbers(unit_of(also).number(values))} {also})" if also else text
 
 
 def _words(values: Any) -> str:

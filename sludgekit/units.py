@@ -10,18 +10,25 @@ Multiply to go in, divide to come out. A concentration in mg/L is already in g/m
 2.5
 """
 
+import sys
+import warnings
+
 __all__ = [
     "CM",
     "DAY",
     "FOOT",
     "GALLON",
+    "HORSEPOWER",
     "HOUR",
     "INCH",
     "KG",
+    "KILOWATT",
     "LITRE",
     "MEGALITRE",
     "MG",
     "MGD",
+    "MILLIGRAM",
+    "MILLION_GALLONS",
     "MINUTE",
     "MM",
     "POUND",
@@ -34,7 +41,7 @@ HOUR = DAY / 24
 MINUTE = HOUR / 60
 SECOND = MINUTE / 60
 
-MG = 1e-3
+MILLIGRAM = 1e-3
 KG = 1e3
 TONNE = 1e6
 POUND = 453.59237
@@ -47,4 +54,19 @@ FOOT = 12 * INCH
 LITRE = 1e-3
 MEGALITRE = 1e3
 GALLON = 231 * INCH**3  # US
-MGD = 1e6 * GALLON / DAY
+MILLION_GALLONS = 1e6 * GALLON
+MGD = MILLION_GALLONS / DAY
+
+KILOWATT = 1000 * KG / SECOND**3
+HORSEPOWER = 550 * FOOT * POUND * 9.80665 / SECOND**3  # 550 foot-pounds a second
+
+MG: float  # a milligram, which `__getattr__` hands out with a warning
+
+
+def __getattr__(name: str) -> float:
+    if name != "MG":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if not sys._getframe(1).f_globals.get("__name__", "").startswith("sludgekit."):
+        advice = "units.MG is a milligram, not a million gallons: use MILLIGRAM or MILLION_GALLONS"
+        warnings.warn(advice, FutureWarning, stacklevel=2)
+    return MILLIGRAM
