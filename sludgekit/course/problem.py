@@ -5,25 +5,33 @@ A problem is a function from a `Draw` to one of these. Its texts are Markdown.
 
 import hashlib
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Real
 from string import ascii_lowercase
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar
 
 from sludgekit._records import significant
+from sludgekit.course._numbers import Reading, read
+from sludgekit.course._slips import Slips, explanations, unit_slips
 from sludgekit.course.showing import Message
 
-__all__ = ["Calculation", "Design", "Draw", "OpenQuestion", "Prediction", "Problem", "Verdict"]
+__all__ = [
+    "Calculation",
+    "Design",
+    "Draw",
+    "OpenQuestion",
+    "Prediction",
+    "Problem",
+    "Slips",
+    "Verdict",
+    "apart",
+]
 
 Value = TypeVar("Value")
 
-_UNIT_SLIPS = {
-    24: "hours and days are mixed up",
-    1000: "mg/L (g/m³) and kg/m³ (g/L), or grams and kilograms, are mixed up",
-    60: "minutes and hours are mixed up",
-    100: "a percentage and a fraction are mixed up",
-}
+_ROUNDED = "too few digits are kept"
+_UNSAFE = "it is rounded to the unsafe side"
 
 
 class Draw:
@@ -45,9 +53,17 @@ class Draw:
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Message):
-    """The reply to an answer. `correct` is None where there is nothing to judge."""
+    """The reply to an answer, which is true only if the answer is right.
+
+    `correct` is None where there is nothing to judge. `slip` is the slip that was named, if any,
+    in words that are the same for every student.
+    """
 
     correct: bool | None = None
+    slip: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.correct)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,10 +90,14 @@ class Problem:
 
 @dataclass(frozen=True, kw_only=True)
 class Prediction(Problem):
-    """Choose among `options` before computing. `answer` is the one that the model gives."""
+    """Choose among `options` before computing. `answer` is the one that the model gives.
+
+    `reasons` maps an option to why it is wrong, whenever it is.
+    """
 
     options: Sequence[str]
     answer: str
+    reasons: Mapping[str, str] = field(default_factory=dict)
 
     kind: ClassVar = "predict"
 
@@ -95,21 +115,29 @@ class Prediction(Problem):
         return dict(zip(ascii_lowercase, self.options, strict=False))
 
     def judge(self, answer: Any) -> Verdict:
-        said = str(answer).strip(" ().").casefold()
+        if isinstance(answer, list | tuple) and len(answer) == 1:
+            (answer,) = answer
+        said = _words(answer) if isinstance(answer, str) else []
         for letter, option in self._lettered.items():
-            if said in (letter, option.strip(" ().").casefold()):
+            if said in map(_words, (letter, option, f"{letter} {option}", f"option {letter}")):
                 if option == self.answer:
                     return Verdict("**Right.**", correct=True)
-                return Verdict("**Not what the model does.** Try it in the chapter.", correct=False)
+                reason = self.reasons.get(option, "Try it in the chapter.")
+                return Verdict(f"**Not what the model does.** {reason}", False, f"chose: {option}")
         return Verdict(f'Answer with a letter in quotes, from "a" to "{letter}".')
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s().,:*$'\"]+", text.casefold())
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calculation(Problem):
     """A number in `unit`, right within the relative `tolerance`.
 
-    `mistakes` maps a usual slip ("the return flow is left out") to the number that it gives.
-    Slips of units are recognised without being listed.
+    `mistakes` maps a usual slip ("the return flow is left out") to the number that it gives. Given
+    as `Slips`, they are also tried two together. Slips of units, of sign and of rounding are
+    recognised without being listed.
     """
 
     answer: float
@@ -124,42 +152,119 @@ class Calculation(Problem):
         return significant(self.answer).replace(",", "")
 
     def judge(self, answer: Any) -> Verdict:
-        if isinstance(answer, bool) or not isinstance(answer, Real) or not math.isfinite(answer):
-            unit = f" in {self.unit}" if self.unit else ""
-            return Verdict(f"Answer with one plain number{unit}: no quotes, commas or unit.")
-        number = float(answer)
-        if self._near(number, self.answer):
-            value = self.answer if isinstance(self.answer, int) else significant(self.answer, 3)
-            return Verdict(f"**Right:** {value} {self.unit}".rstrip() + ".", correct=True)
-        return Verdict(f"**Not yet.** {self._diagnose(number)}", correct=False)
+        try:
+            reading = read(answer, self.unit, large=abs(self.answer) >= 100)
+        except ValueError as error:
+            return Verdict(str(error))
+        if self._accepts(reading.number):
+            return Verdict(f"{self._confirm(reading.number)} {reading.remark}".rstrip(), True)
+        diagnosis, slip = self._diagnose(reading)
+        sentences = ["**Not yet.**", reading.remark, diagnosis, self._consequence(reading, slip)]
+        return Verdict(" ".join(filter(None, sentences)), False, slip)
 
-    def _near(self, number: float, target: float) -> bool:
-        return abs(number - target) <= self.tolerance * abs(target)
+    def _miss(self, number: float) -> float:
+        return abs(number - self.answer) / (abs(self.answer) or 1)
 
-    def _diagnose(self, number: float) -> str:
-        likely = [slip for slip, result in self.mistakes.items() if self._near(number, result)]
-        if likely:
-            return f"This is the number you get if {', or if '.join(likely)}."
-        for factor, slip in _UNIT_SLIPS.items():
-            if self._near(number, self.answer * factor) or self._near(number, self.answer / factor):
-                return f"You are out by a factor of {factor:,}: it is likely that {slip}."
-        return f"Your number is too {'high' if number > self.answer else 'low'}."
+    def _accepts(self, number: float) -> bool:
+        return self._miss(number) <= self.tolerance
+
+    def _confirm(self, number: float, digits: int = 3) -> str:
+        value = self.answer if isinstance(self.answer, int) else significant(self.answer, digits)
+        return f"**Right:** {value} {self.unit}".rstrip() + "."
+
+    def _diagnose(self, reading: Reading) -> tuple[str, str]:
+        """What to say of a wrong number, and the slip that this names."""
+        number, miss = reading.number, self._miss(reading.number)
+        fits = explanations(reading, self.answer, self.unit, self.mistakes, self.tolerance)
+        slips = [" and ".join(fit) for fit in fits]
+        named = f"the number you get if {', or if '.join(slips)}."
+        if miss < 0.1 and abs(number - self.answer) <= reading.rounding * abs(number):
+            also = f" It is also near {named}" if slips else ""
+            return f"Close: keep more digits.{also}", ", or ".join([_ROUNDED, *slips])
+        if slips:
+            two = "Two slips may be at work. " if all(len(fit) == 2 for fit in fits) else ""
+            return f"{two}This is {named}", ", or ".join(slips)
+        direction = f"too {'high' if number > self.answer else 'low'}"
+        if miss <= 2 * self.tolerance:
+            return f"Close, but {direction}. If you rounded on the way, keep more digits.", ""
+        decades = math.log10(ratio) if (ratio := number / (self.answer or math.inf)) > 0 else 0.5
+        if 0.9 < abs(decades) < 9.1 and abs(decades - round(decades)) < 0.002:
+            factor = 10 ** abs(round(decades))
+            check = f"Your number is {direction} by a factor of {factor:,}: check each unit."
+            return check, "a power of ten is lost"
+        return f"Your number is {direction}.", ""
+
+    def _consequence(self, reading: Reading, slip: str) -> str:
+        return ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design(Calculation):
-    """A size or a setting. `outcome` says, from the model, what a wrong choice would do."""
+    """A size or a setting. `outcome` says, from the model, what a wrong choice would do.
+
+    Where the answer is the least that works, `safe` is "above", and where it is the most, "below".
+    The tolerance then lies on that side alone, but for the rounding of the key's fourth digit.
+    """
 
     outcome: Callable[[float], str] | None = None
+    safe: Literal["above", "below", "either"] = "either"
 
     kind: ClassVar = "design"
 
-    def _diagnose(self, number: float) -> str:
-        diagnosis = super()._diagnose(number)
+    @property
+    def _safe_sign(self) -> int:
+        return {"above": 1, "below": -1, "either": 0}[self.safe]
+
+    def _fails(self, number: float) -> bool:
+        # The slack is for a solver's last digits, which differ between machines.
+        limits = (float(self.key), self.answer - self._safe_sign * 1e-5 * abs(self.answer))
+        return all(self._safe_sign * (number - limit) < 0 for limit in limits)
+
+    def _accepts(self, number: float) -> bool:
+        return super()._accepts(number) and not self._fails(number)
+
+    def _confirm(self, number: float, digits: int = 4) -> str:
+        right = super()._confirm(number, digits)
+        if self._safe_sign * (number - self.answer) < -1e-5 * abs(self.answer):
+            return f"{right} That is the very limit, to four digits: to build it, {self._round}."
+        return right
+
+    @property
+    def _round(self) -> str:
+        return "round up" if self.safe == "above" else "round down"
+
+    def _diagnose(self, reading: Reading) -> tuple[str, str]:
+        diagnosis, slip = super()._diagnose(reading)
+        if diagnosis.startswith("Close") and self._fails(reading.number):
+            advice = f"It is on the unsafe side, and a design must not be: {self._round}."
+            return f"{diagnosis} {advice}", slip or _UNSAFE
+        return diagnosis, slip
+
+    def _consequence(self, reading: Reading, slip: str) -> str:
+        """Nothing is said of a number that was never meant in this unit, or is far out of range."""
+        number = reading.number
+        in_range = abs(self.answer) / 1000 < abs(number) < 1000 * abs(self.answer) or not number
+        if not in_range or any(other in slip for other in unit_slips(self.unit)):
+            return ""
+        works = self._safe_sign * (number - self.answer) > 0
+        margin = "It is on the safe side, but by more than is needed." if works else ""
         try:
-            return f"{diagnosis} {self.outcome(number)}" if self.outcome else diagnosis
+            return f"{margin} {self.outcome(number) if self.outcome else ''}".strip()
         except ValueError as error:
-            return f"{diagnosis} The model refuses it: {error}"
+            return f"The model refuses it: {error}"
+        except ArithmeticError:
+            return margin
+
+
+def apart(value: float, limit: float, decimals: int = 0) -> str:
+    """`value` as text, with more `decimals` if it would otherwise pass for the `limit`.
+
+    >>> apart(93.2, 100), apart(99.62, 100), apart(10.004, 10, decimals=1)
+    ('93', '99.6', '10.004')
+    """
+    while decimals < 6 and value != limit and round(value, decimals) == round(limit, decimals):
+        decimals += 1
+    return f"{value:,.{decimals}f}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,120 @@
+"""Which slips would give a wrong number."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, cached_property
+from itertools import combinations
+from typing import Any
+
+from sludgekit.course._numbers import Reading, other_units
+
+# How near a number must be to a slip's result. Pairs are many, so chance would fill a wide window.
+_NEAR_ONE, _NEAR_PAIR, _EXACT = 0.005, 0.0005, 1e-5
+_MOST_EXPLANATIONS = 3
+_MIX_UPS = {
+    24: "hours and days are mixed up",
+    60: "minutes and hours are mixed up",
+    1440: "minutes and days are mixed up",
+    1000: "a unit along the way is out by a factor of 1,000",
+}
+
+Explanation = tuple[str, ...]  # one slip, or two made together
+
+
+class Slips(Mapping[str, float]):
+    """The `mistakes` of a calculation, as changes to the arguments of its right `working`.
+
+    Two slips that change different arguments are also tried together, unless `pairs` is false.
+    A slip may be a plain number instead. Nothing is computed until an answer is wrong, and a slip
+    that leads to no number is dropped.
+
+    >>> dict(Slips(lambda flow=6, area=2: flow / area, {"no area": {"area": 1}, "a guess": 7}))
+    {'no area': 6.0, 'a guess': 7.0}
+    """
+
+    def __init__(
+        self, working: Callable[..., Any], slips: Mapping[str, Any], *, pairs: bool = True
+    ) -> None:
+        self.working, self._slips, self._tries_pairs = working, slips, pairs
+
+    def __getitem__(self, slip: str) -> float:
+        return self._singles[slip]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._singles)
+
+    def __len__(self) -> int:
+        return len(self._singles)
+
+    @cached_property
+    def _singles(self) -> dict[str, float]:
+        results = {slip: self._result(change) for slip, change in self._slips.items()}
+        return {slip: result for slip, result in results.items() if math.isfinite(result)}
+
+    @cached_property
+    def pairs(self) -> dict[Explanation, float]:
+        changes = [item for item in self._slips.items() if isinstance(item[1], dict)]
+        return {
+            (first, second): self._result(one | other)
+            for (first, one), (second, other) in combinations(changes, 2)
+            if self._tries_pairs and one.keys().isdisjoint(other)
+        }
+
+    def _result(self, change: Any) -> float:
+        try:
+            result = self.working(**change) if isinstance(change, dict) else change
+        except (ValueError, ArithmeticError):
+            return math.nan
+        return math.nan if result is None or isinstance(result, complex) else float(result)
+
+
+@cache
+def unit_slips(unit: str) -> dict[str, float]:
+    """The slips of units that any problem allows, with what each multiplies its result by."""
+    slips = {f"the answer is {name}": factor for name, factor in other_units(unit).items()}
+    for size, mix_up in _MIX_UPS.items():
+        for factor, way in ((size, "large"), (1 / size, "small")):
+            same = next((slip for slip in slips if math.isclose(slips[slip], factor)), None)
+            if same is None:
+                slips[f"{mix_up}, which makes it too {way}"] = factor
+            elif size != 1000:
+                slips[f"{mix_up}, so that {same}"] = slips.pop(same)
+    return slips
+
+
+def explanations(
+    reading: Reading, answer: float, unit: str, mistakes: Mapping[str, float], tolerance: float
+) -> list[Explanation]:
+    """Every slip, or pair of slips, that gives the number read. None, if too many do."""
+    scalings = unit_slips(unit)
+    singles: dict[Explanation, float] = {(slip,): result for slip, result in mistakes.items()}
+    general = {slip: answer * factor for slip, factor in scalings.items()}
+    general |= {"the sign is wrong": -answer, "the result is upside down": 1 / (answer or math.nan)}
+    for slip, result in general.items():
+        # The problem's own words for a slip are better, but a unit of the answer is another slip.
+        if "the answer is" in slip or not _among(result, [answer, *mistakes.values()]):
+            singles[slip,] = result
+
+    def within(window: float, results: Mapping[Explanation, float]) -> list[Explanation]:
+        return [key for key, x in results.items() if abs(reading.number - x) <= window * abs(x)]
+
+    def pairs() -> dict[Explanation, float]:
+        found = dict(mistakes.pairs) if isinstance(mistakes, Slips) else {}
+        for slip, result in mistakes.items():
+            found |= {(slip, other): result * factor for other, factor in scalings.items()}
+        near = within(_NEAR_ONE, found)
+        return {key: found[key] for key in near if not _among(found[key], singles.values())}
+
+    rounding = min(reading.rounding, tolerance)
+    fits = []
+    if reading.digits > 4:
+        exact = max(_EXACT, rounding)
+        fits = within(exact, singles) or within(exact, pairs())
+    if not fits:
+        fits = within(max(_NEAR_ONE, tolerance / 4, rounding), singles)
+        fits += within(max(_NEAR_PAIR, rounding), pairs()) if reading.digits > 2 else []
+    return fits if len(fits) <= _MOST_EXPLANATIONS else []
+
+
+def _among(number: float, others: Any) -> bool:
+    return any(math.isclose(number, other, rel_tol=_EXACT) for other in others)
