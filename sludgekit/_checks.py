@@ -1,10 +1,12 @@
-"""Argument checks. Each takes keywords, so that its message can name the argument.
+"""Argument checks. Each takes keywords, so that its message can name the argument and its unit.
 
 `guarded` and `field_kinds` hold arguments to their annotations. The rest check ranges.
 """
 
 import math
+import re
 import reprlib
+import sys
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from functools import cache, wraps
@@ -15,7 +17,9 @@ from typing import Any, ParamSpec, TypeVar, get_args, get_type_hints
 
 import numpy as np
 
+from sludgekit._arguments import UNITS
 from sludgekit._arrays import Floats, as_array
+from sludgekit._quantities import brief
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -38,15 +42,27 @@ def non_negative(**arguments: Any) -> None:
 
 
 def at_least(low: float, /, **arguments: Any) -> None:
-    _require(f"{low:g} or more", lambda value: value >= low, arguments)
+    _require(f"{brief(low)}{{unit}} or more", lambda value: value >= low, arguments)
 
 
 def between(low: float, high: float, /, **arguments: Any) -> None:
-    _require(f"from {low:g} to {high:g}", lambda value: (value >= low) & (value <= high), arguments)
+    wanted = f"from {brief(low)} to {brief(high)}{{unit}}"
+    _require(wanted, lambda value: (value >= low) & (value <= high), arguments)
 
 
 def fraction(**arguments: Any) -> None:
     _require("a fraction from 0 to 1", lambda value: (value >= 0) & (value <= 1), arguments)
+
+
+def at_most(
+    name: str, value: Any, whose: str, limit: Any, unit: str, error: type[ValueError] = ValueError
+) -> None:
+    """A part is no larger than its whole, but for rounding."""
+    _require_one_shape({name: value, whose: limit})
+    part, whole = np.broadcast_arrays(value, limit)
+    if (over := part / (1 + 1e-12) > whole).any():
+        most, found = brief(whole[over][0], unit), brief(part[over][0], unit)
+        raise error(f"{name} must be at most {whose} of {most}, not {found}")
 
 
 def count(most: float = math.inf, /, **arguments: Any) -> None:
@@ -113,13 +129,30 @@ def guarded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
             if isinstance(cause, ArithmeticError):
                 raise ValueError(
                     f"One of {', '.join(_flattened(given))} is too large or too small to compute "
-                    "with. Are they in grams, metres and days?"
+                    "with: are they in grams, metres and days?"
                 ) from cause
             if "broadcast" in str(cause):
                 _require_one_shape(_flattened(given), cause)
+            if (name := str(error).partition(" ")[0]) in given:
+                _add_unit(error, name, _unit(name, function.__module__))
             raise
 
     return call
+
+
+def stating_units(check: Callable[..., None]) -> Callable[..., None]:
+    """Make a record's own refusals, those of its `__post_init__`, give the field's unit."""
+
+    @wraps(check)
+    def checked(record: Any, *others: Any) -> None:
+        try:
+            check(record, *others)
+        except ValueError as error:
+            if (name := str(error).partition(" ")[0]) in record.__dataclass_fields__:
+                _add_unit(error, name, _unit(name, check.__module__, record))
+            raise
+
+    return checked
 
 
 def _require(wanted: str, holds: Callable[[Any], Any], arguments: dict[str, Any]) -> None:
@@ -130,7 +163,7 @@ def _require(wanted: str, holds: Callable[[Any], Any], arguments: dict[str, Any]
             raise _refusal(name, wanted, value)
         wrong = ~(np.isfinite(values) & holds(values))
         if wrong.any():
-            raise ValueError(f"{name} must be {wanted}, not {values[wrong].flat[0]:g}")
+            raise _refusal(name, wanted, float(values[wrong].flat[0]))
 
 
 def numbers(value: Any, ndim: int | None = None) -> np.ndarray | None:
@@ -195,6 +228,15 @@ def _title(owner: type) -> str:
 
 
 def _refusal(name: str, wanted: str, value: Any) -> ValueError:
+    """`wanted` has "{unit}" wherever the argument's unit belongs."""
+    caller: Any = sys._getframe()
+    while caller.f_globals is globals() and "function" not in caller.f_locals:
+        caller = caller.f_back
+    module = getattr(caller.f_locals.get("function"), "__module__", caller.f_globals["__name__"])
+    unit = _unit(name, module, caller.f_locals.get("self"))
+    wanted = wanted.replace("{unit}", brief(0, unit)[1:])
+    if isinstance(value, float) and math.isfinite(value) and "whole" not in wanted:
+        return ValueError(f"{name} must be {wanted}, not {brief(value, unit)}")
     if isinstance(value, type):
         found = f"the class {value.__name__} itself"
     elif type(value).__module__.startswith("sludgekit."):
@@ -203,4 +245,20 @@ def _refusal(name: str, wanted: str, value: Any) -> ValueError:
         found = f"{value.size} values ({type(value).__name__} of {np.asarray(value).dtype})"
     else:
         found = reprlib.repr(value)
-    return ValueError(f"{name} must be {wanted}, not {found}")
+    aside = f" (its unit is {unit})" if unit else ""
+    return ValueError(f"{name} must be {wanted}, not {found}{aside}")
+
+
+def _unit(name: str, module: str, record: Any = None) -> str:
+    """The unit of a `record`'s field, or else of an argument in that `module`."""
+    if field := getattr(record, "__dataclass_fields__", {}).get(name):
+        unit = field.metadata.get("unit", "")
+        return "" if unit.startswith(("of ", "with ", "×")) else unit
+    subject = module.removeprefix("sludgekit.").partition(".")[0]
+    return UNITS.get(f"{subject}.{name}", UNITS.get(name, ""))
+
+
+def _add_unit(error: Exception, name: str, unit: str) -> None:
+    """Complete a refusal that a model has worded for itself, if it lacks its subject's unit."""
+    if unit and not re.search(rf"{re.escape(brief(0, unit)[1:])}(?!\w)|\S/[dm]", str(error)):
+        error.args = (f"{str(error).rstrip('.')} ({name} is in {unit})",)

@@ -57,6 +57,15 @@ def significant(value: float, digits: int = 4) -> str:
     return f"{float(scientific):,.{max(digits - 1 - exponent, 0)}f}"
 
 
+def brief(value: float, unit: str = "") -> str:
+    """A value inside a sentence, with no zeros after its last digit.
+
+    >>> brief(4500.0, "g/d"), brief(-0.25, "1/d")
+    ('4,500 g/d', '-0.25 /d')
+    """
+    return f"{float(f'{value:.6g}'):,.12g} {unit.removeprefix('1')}".rstrip()
+
+
 class Unit(NamedTuple):
     """A unit's `name`, its `size` in the package's units, and what it reads at their `zero`."""
 

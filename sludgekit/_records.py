@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from sludgekit import _checks
 from sludgekit._quantities import significant, unit_of
 
 _LONGEST_SERIES = 10
@@ -33,6 +34,8 @@ class Record:
         # `dataclass` leaves alone what a class has already. Its own `==` would raise on arrays.
         for name in {"__eq__", "__hash__"} - vars(cls).keys():
             setattr(cls, name, getattr(cls, name))
+        if check := vars(cls).get("__post_init__"):
+            cls.__post_init__ = _checks.stating_units(check)  # type: ignore[attr-defined]
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -91,7 +94,8 @@ def _describe(value: Any, unit: str, also: str | None) -> str:
 def _words(values: Any) -> str:
     if values.size > _LONGEST_SERIES:
         return ", ".join(f"{count} {word}" for word, count in Counter(map(str, values)).items())
-    return ", ".join(map(str, values))
+    are_sentences = any(str(value).count(" ") > 4 for value in values)
+    return ("\n" if are_sentences else ", ").join(map(str, values))
 
 
 def _numbers(values: Any) -> str:

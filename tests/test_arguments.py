@@ -27,6 +27,7 @@ from sludgekit import (
     dimensionless,
     dynamics,
     enzymes,
+    nitrogen,
     scaleup,
     sedimentation,
     settling,
@@ -57,6 +58,7 @@ BED = bod_decay.FluidisedBed.from_decay(41.6, 0.1, 756, 0.6)
 CELLS = dimensionless.Suspension(2e-6, 4e-5, 0.08)
 CORRELATION = dimensionless.Correlation(1, 1, 1)
 RULE = scaleup.TwoPortions(0.1, 0.05, 0.3, 0.1, 1000)
+FEED = nitrogen.Feed(WATER, 60, 45, 1.8, 146, 250)
 PARAMETERS = [
     *GROWTH_LAWS,
     *SETTLING_LAWS,
@@ -64,6 +66,7 @@ PARAMETERS = [
     *(WATER, sizing.HETEROTROPHS, sizing.REACTOR_COST, TAKACS, LAYERED, BUILT, DRY),
     sizing.PhosphorusRemoval(0.25, 0.8),
     sizing.Aeration(8e6),
+    *(FEED, nitrogen.Kinetics(), nitrogen.Recycles()),
 ]
 
 
@@ -127,6 +130,10 @@ CALLS = [
     call(sizing.capacity, WATER, VESILIND, 11_400, 2400, 20, 14, 2, aeration=sizing.Aeration(8e6)),
     call(sizing.REACTOR_COST.price, 5000),
     call(DESIGN.at, 4000),
+    call(nitrogen.least_srt, 14, 0.55, 0.4, ammonia=1),
+    call(nitrogen.design, FEED, 15_000, 20, 14, 0.55),
+    call(nitrogen.design, FEED, 15_000, 20, 14, 0.55, 0.4, 4),
+    call(nitrogen.balanced_srt, FEED, 14, 0.55),
     call(sedimentation.cross_section, 3),
     call(sedimentation.settling_flow, VESILIND, 3, 2000),
     call(sedimentation.end_ratios, 1, 1, 0.05, 0.6),
@@ -253,6 +260,28 @@ def test_an_extreme_value_gives_a_sound_answer_or_a_reason(function, arguments):
             outcome(function, arguments, name, value)
 
 
+# Ratios, counts and fractions; and numbers whose unit is the caller's own.
+WITHOUT_UNIT = re.compile(
+    r".*(fraction|factor|exponent|coefficient|ratio|recycle|biodegradable).*|efficiency|peclet"
+    r"|clarifiers|reactors|units|stages|layers|count|seed|cost|tolerance|flux_rating|feed_level"
+    r"|non_settleable|residue|step_feed|swing|uptake|base|peak|mean|low|high"
+)
+
+
+@every_call
+def test_a_refusal_is_one_sentence_with_the_unit(function, arguments):
+    numeric = [name for name in varied(arguments) if isinstance(arguments[name], int | float)]
+    for name, value in itertools.product(numeric, (-1, math.nan, "12")):
+        try:
+            function(**arguments | {name: value})
+        except ValueError as error:
+            sentence = str(error)
+            assert not re.search(r"\n|[.?] [A-Z]|[{}]", sentence)
+            has_unit = re.search(r"(-1|unit is|is in) ([^a-z]|[dgm]\b|m[L²³])", sentence)
+            needs_none = WITHOUT_UNIT.fullmatch(name) or function is sedimentation.end_ratios
+            assert has_unit or needs_none or isinstance(error, InfeasibleError), sentence
+
+
 def array_arguments(function, arguments):
     parameters = inspect.signature(function).parameters
     takes_arrays = (ArrayLike, ArrayLike | None, Floats)
@@ -333,3 +362,32 @@ def test_several_doses_of_an_inhibitor_are_for_closed_forms_alone():
 def test_a_long_row_of_flags_is_shown_as_a_count():
     tanks = cstr.steady_state(MONOD, 250, np.linspace(0.25, 10, 40), 0.25)
     assert re.search(r"washed_out +2 True, 38 False\n", str(tanks))
+
+
+@pytest.mark.parametrize(
+    ("refused", "sentence"),
+    [
+        (lambda: cstr.steady_state(MONOD, 250, -8, 1), "srt must be a positive number, not -8 d"),
+        (lambda: replace(MONOD, mu_max=-2), "mu_max must be a positive number, not -2 /d"),
+        (
+            lambda: sizing.sludge_mass(WATER, 15_000, 20, 57),
+            "temperature must be from 0 to 45 °C, not 57 °C",
+        ),
+        (
+            lambda: sizing.sludge_mass(WATER, "15,000", 20, 14),
+            "flow must be a positive number, not '15,000' (its unit is m³/d)",
+        ),
+        (
+            lambda: replace(DRY, waste_flow=1e6),
+            "waste_flow must not exceed flow (waste_flow is in m³/d)",
+        ),
+        (
+            lambda: clarifier.separate(VESILIND, inflow=1, underflow=2, area=9, mlss=9, depth=3),
+            "underflow must be less than inflow (1), not 2 (underflow is in m³/d)",
+        ),
+    ],
+)
+def test_how_a_refusal_reads(refused, sentence):
+    with pytest.raises(ValueError) as refusal:
+        refused()
+    assert str(refusal.value) == sentence

@@ -262,3 +262,55 @@ def test_water_cannot_stay_longer_than_the_sludge():
 def test_impossible_input_is_named(call, name):
     with pytest.raises(ValueError, match=name):
         call()
+
+
+@pytest.mark.parametrize(
+    ("change", "blamed"),
+    [
+        (
+            {"aeration": sizing.Aeration(4_500)},
+            "the aeration's supply of 4,500 g O₂/d is too small",
+        ),
+        ({"aeration": sizing.Aeration(8e6), "area": 2}, "the area of 2 m² is too small:"),
+        ({"aeration": sizing.Aeration(8e6), "volume": 11.4e6}, "the volume of 11,400,000 m³ is"),
+        ({"area": 2}, "the area of 2 m² is too small, or the volume"),
+        ({"aeration": sizing.Aeration(8e6, 100 * KG)}, "the oxygen for nitrogen is 100,000 g/m³"),
+        ({"aeration": sizing.Aeration(8e6, 100, 125)}, "the peak factor for oxygen is 125"),
+        ({"water": replace(RAW, cod=750 * KG)}, "the COD is 750,000 g/m³"),
+        ({"srt": 0.05}, "the sludge age is 0.05 d"),
+    ],
+)
+def test_a_plant_that_can_take_next_to_no_flow_blames_the_odd_input(change, blamed):
+    with pytest.raises(InfeasibleError, match=f"^{blamed}"):
+        rated(**change)
+
+
+def test_a_design_that_is_too_thin_blames_the_odd_input():
+    with pytest.raises(InfeasibleError, match=r"^concentration is too low at 4\.5 g/m³"):
+        cheapest().at(4.5)
+    with pytest.raises(InfeasibleError, match=r"^the COD is 750,000"):
+        cheapest(water=replace(RAW, cod=750 * KG))
+
+
+@pytest.mark.filterwarnings("ignore::sludgekit.sizing.CostRangeWarning")
+@pytest.mark.parametrize(
+    ("model", "change", "caution"),
+    [
+        (cheapest, {"temperature": 41}, "coldest month is 41 °C"),
+        (cheapest, {"flow": 15}, "flow is 15 m³/d"),
+        (cheapest, {"srt": 1}, "sludge age is 1 d"),
+        (cheapest, {"water": replace(RAW, cod=0.75)}, "COD is 0.75"),
+        (rated, {"temperature": 41}, "temperature is 41 °C"),
+        (rated, {"sludge": Vesilind(7.1, 0.38e-3)}, "v0 is 7.1 m/d"),
+        (rated, {"volume": 11.4}, "concentration is"),
+        (rated, {"volume": 100, "aeration": sizing.Aeration(4_500)}, "oxygen supply"),
+        (rated, {"srt": 2, "temperature": 12, "aeration": sizing.Aeration(8e6, 100)}, "may not"),
+        (rated, {"aeration": sizing.Aeration(8e6)}, "will probably nitrify"),
+    ],
+)
+def test_an_improbable_value_gets_a_caution(model, change, caution):
+    assert caution in " ".join(model(**change).cautions)
+
+
+def test_an_ordinary_plant_gets_no_caution():
+    assert rated(aeration=sizing.Aeration(12_000 * KG, 100, 1.25)).cautions == ()

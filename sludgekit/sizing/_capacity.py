@@ -7,10 +7,17 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import lambertw
 
 from sludgekit import _checks
-from sludgekit._arrays import Floats, as_array, plain
+from sludgekit._arguments import improbable
+from sludgekit._arrays import Flags, Floats, as_array, plain
+from sludgekit._quantities import brief
 from sludgekit._records import Record, quantity
 from sludgekit.settling import Vesilind
-from sludgekit.sizing._hydraulics import FLUX_RATING, check_retention, clarifier_area
+from sludgekit.sizing._hydraulics import (
+    FLUX_RATING,
+    check_retention,
+    clarifier_area,
+    improbable_clarifier,
+)
 from sludgekit.sizing._mass import (
     HETEROTROPHS,
     Organisms,
@@ -18,6 +25,8 @@ from sludgekit.sizing._mass import (
     Wastewater,
     sludge_mass,
 )
+
+_ORDINARY_NITRIFIERS = 0.45  # mu_max, 1/d at 20 °C: assumed, towards the slow end of Ekama's range
 
 
 @dataclass(frozen=True)
@@ -43,8 +52,9 @@ class Aeration(Record):
 class Capacity(Record):
     """The largest average dry-weather `flow`, and the reactor's `concentration` at that flow.
 
-    `limit` says which binds, "settling" or "aeration". The last two fields are the flows that each
-    would allow alone; `aeration_limit` is infinite where no aeration was given.
+    `limit` says which binds, "settling" or "aeration". The two limits are the flows that each
+    would allow alone; `aeration_limit` is infinite where no aeration was given. `cautions` has a
+    sentence for each improbable value.
     """
 
     flow: Floats = quantity("m³/d", also="ML/d")
@@ -52,6 +62,7 @@ class Capacity(Record):
     limit: str | NDArray[np.str_] = quantity()
     settling_limit: Floats = quantity("m³/d")
     aeration_limit: Floats = quantity("m³/d")
+    cautions: tuple[str, ...] = quantity(default=())
 
 
 @_checks.guarded
@@ -89,13 +100,58 @@ def capacity(
     slope = sludge.n * concentration_per_flow
     settling_limit = lambertw(slope * flow_at_no_solids).real / slope
 
+    doubts = water._cautions() + improbable(srt=srt, temperature=temperature)
+    doubts += improbable_clarifier(sludge, peak_factor, flux_rating)
     aeration_limit: Floats = np.inf
     if aeration is not None:
         mean_demand = per_flow.oxygen_demand + aeration.nitrogen_demand
         aeration_limit = aeration.supply / (mean_demand * aeration.peak_factor)
+        doubts += improbable(
+            nitrogen_demand=aeration.nitrogen_demand, oxygen_peak=aeration.peak_factor
+        )
 
     flow = np.minimum(settling_limit, aeration_limit)
-    check_retention(volume, flow, srt)
+    concentration = flow * concentration_per_flow
+    least = as_array(volume) / as_array(srt)
+    if np.any(flow < least):
+        cause = _too_little(volume, area, aeration, settling_limit < least, aeration_limit < least)
+        check_retention(volume, flow, srt, "; ".join(doubts) or cause)
+    doubts += improbable(flow=flow, concentration=concentration)
+    if aeration is not None:
+        doubts += improbable(intensity=aeration.supply / as_array(volume))
+        doubts += tuple(_nitrification_doubts(aeration.nitrogen_demand, srt, temperature))
     limit = np.where(aeration_limit < settling_limit, "aeration", "settling")
-    answers = flow, flow * concentration_per_flow, limit, settling_limit, aeration_limit
-    return Capacity(*map(plain, np.broadcast_arrays(*answers)))
+    answers = np.broadcast_arrays(flow, concentration, limit, settling_limit, aeration_limit)
+    return Capacity(*map(plain, answers), cautions=doubts)  # type: ignore[misc]
+
+
+def _too_little(
+    volume: ArrayLike, area: ArrayLike, aeration: Aeration | None, settling: Flags, air: Flags
+) -> str:
+    """Which size is the odd one out, when the `settling` or the `air` allows next to no flow."""
+    tank = f"volume of {brief(np.max(as_array(volume)), 'm³')}"
+    clarifier = f"area of {brief(np.min(as_array(area)), 'm²')}"
+    if aeration is None:
+        return f"the {clarifier} is too small, or the {tank} too large"
+    if not np.any(settling):
+        supply = brief(np.min(aeration.supply), "g O₂/d")
+        return f"the aeration's supply of {supply} is too small for the plant, so check its unit"
+    return f"the {tank} is too large" if np.any(air) else f"the {clarifier} is too small"
+
+
+def _nitrification_doubts(demand: Floats, srt: ArrayLike, temperature: ArrayLike) -> list[str]:
+    """Whether the oxygen for nitrogen is at odds with what ordinary nitrifiers would do."""
+    from sludgekit.nitrogen import least_srt  # not above, as that module is built on this one
+
+    needed = least_srt(temperature, _ORDINARY_NITRIFIERS)
+    demand, srt, temperature, needed = np.broadcast_arrays(demand, srt, temperature, needed)
+    at_odds = {
+        "is counted, but the sludge may not nitrify": (demand > 0) & (srt < needed),
+        "is left out, but the sludge will probably nitrify": (demand == 0) & (srt > needed),
+    }
+    return [
+        f"oxygen for nitrogen {words}: its age is {brief(srt[odd][0], 'd')}, and ordinary "
+        f"nitrifiers need about {needed[odd][0]:.1f} d at {brief(temperature[odd][0], '°C')}"
+        for words, odd in at_odds.items()
+        if odd.any()
+    ]

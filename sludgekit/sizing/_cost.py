@@ -10,10 +10,17 @@ from numpy.typing import ArrayLike
 from scipy.special import lambertw
 
 from sludgekit import _checks
+from sludgekit._arguments import improbable
 from sludgekit._arrays import Floats, as_array, plain
+from sludgekit._quantities import brief
 from sludgekit._records import Record, quantity, significant
 from sludgekit.settling import Vesilind
-from sludgekit.sizing._hydraulics import FLUX_RATING, check_retention, clarifier_area
+from sludgekit.sizing._hydraulics import (
+    FLUX_RATING,
+    check_retention,
+    clarifier_area,
+    improbable_clarifier,
+)
 from sludgekit.sizing._mass import (
     HETEROTROPHS,
     Organisms,
@@ -92,6 +99,7 @@ class Design(Record):
     flux_rating: Floats = field(repr=False, kw_only=True)
     reactor_law: CostLaw = field(repr=False, kw_only=True)
     clarifier_law: CostLaw = field(repr=False, kw_only=True)
+    _doubts: tuple[str, ...] = field(repr=False, kw_only=True, default=())  # about the inputs
 
     _derived: ClassVar = {
         "volume": "m³",
@@ -104,7 +112,8 @@ class Design(Record):
     }
 
     def __post_init__(self) -> None:
-        check_retention(self.volume, self.flow, self.srt)
+        thinnest = brief(np.min(self.concentration, initial=np.inf), "g/m³")
+        check_retention(self.volume, self.flow, self.srt, f"concentration is too low at {thinnest}")
 
     @_checks.guarded
     def at(self, concentration: ArrayLike) -> "Design":
@@ -142,7 +151,10 @@ class Design(Record):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """A sentence for each kind of unit whose size lies outside the range of its cost law."""
+        """A sentence for each improbable value, and each size outside its cost law's range."""
+        return self._doubts + improbable(concentration=self.concentration) + self._out_of_range()
+
+    def _out_of_range(self) -> tuple[str, ...]:
         return (
             *_outside(self.reactor_law, self.volume / self.reactors, "reactor", "m³"),
             *_outside(self.clarifier_law, self.area / self.clarifiers, "clarifier", "m²"),
@@ -170,7 +182,8 @@ def least_cost(
 
     With cost exponents p and q, the total is a X^−p + b exp(q n X). It is convex, and least at
     X = W(k (p a / (q n b))^(1/(1+p))) / k, where k = q n / (1 + p) and W is Lambert's function.
-    A unit outside the range of its cost law gives a `CostRangeWarning`.
+    `temperature` is the coldest month's. A unit outside the range of its cost law gives a
+    `CostRangeWarning`.
 
     >>> water = Wastewater(750, 0.07, 0.15, iss=48)
     >>> best = least_cost(water, Vesilind.from_dsvi(120), 15_000, 20, 14, 2.25, clarifiers=2)
@@ -187,6 +200,12 @@ def least_cost(
     k = qn / (1 + p)
     concentration = lambertw(k * (p * a / (qn * b)) ** (1 / (1 + p))).real / k
 
+    doubts = water._cautions() + improbable(flow=flow, srt=srt, coldest=temperature)
+    doubts += improbable_clarifier(sludge, peak_factor, flux_rating)
+    doubts += improbable(exponent=[p, clarifier_law.exponent])
+    cause = "; ".join(doubts) or "reactor_law is too cheap beside clarifier_law"
+    check_retention(mass.tss / concentration, flow, srt, cause)
+
     design = Design(
         concentration=plain(concentration),
         reactors=reactors,
@@ -199,8 +218,9 @@ def least_cost(
         flux_rating=plain(as_array(flux_rating)),
         reactor_law=reactor_law,
         clarifier_law=clarifier_law,
+        _doubts=doubts,
     )
-    for caution in design.cautions:
+    for caution in design._out_of_range():
         warnings.warn(caution, CostRangeWarning, stacklevel=3)
     return design
 

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sludgekit import _checks
+from sludgekit._arguments import improbable
 from sludgekit._arrays import Floats, as_array, plain
+from sludgekit._quantities import brief, significant
 from sludgekit.settling import Vesilind
 
 FLUX_RATING = 0.8
@@ -34,12 +36,18 @@ def clarifier_area(
     return plain(as_array(peak_factor) * as_array(flow) / overflow_rate)
 
 
-def check_retention(volume: ArrayLike, flow: ArrayLike, srt: ArrayLike) -> None:
+def improbable_clarifier(
+    sludge: Vesilind, peak_factor: ArrayLike, flux_rating: ArrayLike
+) -> tuple[str, ...]:
+    return improbable(v0=sludge.v0, n=sludge.n, peak_factor=peak_factor, flux_rating=flux_rating)
+
+
+def check_retention(volume: ArrayLike, flow: ArrayLike, srt: ArrayLike, cause: str) -> None:
     """A clarifier can keep sludge longer than water, but nothing can keep it for less time."""
     hrt, srt = np.broadcast_arrays(as_array(volume) / as_array(flow), as_array(srt))
     too_long = hrt > srt
     if too_long.any():
         raise _checks.InfeasibleError(
-            f"the water would stay {hrt[too_long][0]:.3g} d in the reactor, longer than the "
-            f"sludge age of {srt[too_long][0]:.3g} d: the volume is too large for the flow"
+            f"{cause}: the water would stay {significant(hrt[too_long][0], 3)} d in the reactor, "
+            f"longer than the sludge age of {brief(srt[too_long][0], 'd')}"
         )

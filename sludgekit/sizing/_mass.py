@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sludgekit import _checks
+from sludgekit._arguments import improbable
 from sludgekit._arrays import Array, Floats, as_array, plain
 from sludgekit._records import Record, quantity
 
@@ -50,6 +51,9 @@ class Wastewater(Record):
         """g COD/m³."""
         return (1 - (self.unbiodegradable_soluble + self.unbiodegradable_particulate)) * self.cod
 
+    def _cautions(self) -> tuple[str, ...]:
+        return improbable(**vars(self))
+
 
 @dataclass(frozen=True)
 class Organisms(Record):
@@ -76,6 +80,9 @@ class Organisms(Record):
                 f"growth_yield must be below {1 / COD_PER_VSS:.3f} g VSS/g COD, or the cells "
                 f"would hold all the COD that they ate, not {self.growth_yield:g}"
             )
+
+    def _decay_at(self, temperature: ArrayLike) -> Array:
+        return self.decay * self.temperature_coefficient ** (as_array(temperature) - 20)
 
 
 HETEROTROPHS = Organisms(growth_yield=0.45, decay=0.24, residue=0.20)
@@ -183,7 +190,7 @@ def _grow(
     organisms: Organisms, food: Array, srt: Array, temperature: Array
 ) -> tuple[Array, Array, Array]:
     """Living mass and residue (g VSS), and oxygen used (g/d), on `food` g COD/d."""
-    decay = organisms.decay * organisms.temperature_coefficient ** (temperature - 20)
+    decay = organisms._decay_at(temperature)
     living = organisms.growth_yield * food * srt / (1 + decay * srt)
     for_growth = (1 - COD_PER_VSS * organisms.growth_yield) * food
     for_decay = COD_PER_VSS * (1 - organisms.residue) * decay * living
