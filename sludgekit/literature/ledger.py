@@ -245,7 +245,7 @@ def _recompute(sheet: str) -> tuple[Row, ...]:
             tolerance=rules[entry["tolerance"]],
             expected=entry["expected"],
             finding=findings[entry["finding"]] if entry["finding"] else None,
-            basis=entry.get("basis", "independent"),
+            basis=entry["basis"],
             origin=header.get("origins", {}).get(entry["item"], "printed"),
         )
         for entry in _entries(sheet)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from sludgekit.course.plots import BLACK, BLUE, ORANGE, PINK
+from sludgekit.course.plots import BLACK, BLUE, ORANGE, PINK, legend_above
 from sludgekit.course.review import percent_apart
 from sludgekit.literature.ledger import Row
 
@@ -28,7 +28,7 @@ def shares(ax: Axes, counts: pd.DataFrame) -> None:
     ax.set(xlim=(0, 100), xlabel="Share of the source's rows (%)")
     ax.invert_yaxis()
     ax.grid(False, axis="y")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    legend_above(ax)
 
 
 def gaps(ax: Axes, rows: Sequence[Row], line: float) -> None:
@@ -42,4 +42,4 @@ def gaps(ax: Axes, rows: Sequence[Row], line: float) -> None:
     ax.set_yticks([1e-3, 1e-2, 0.1, 1, 10, 100], ["≤ 0.001", "0.01", "0.1", "1", "10", "≥ 100"])
     ax.locator_params(axis="x", integer=True)
     ax.minorticks_off()
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=3)
+    legend_above(ax)

@@ -13,7 +13,7 @@ from sludgekit._files import DATA
 from sludgekit._records import Record, quantity
 from sludgekit.bod_decay import FluidisedBed, average_solids
 from sludgekit.literature import ledger
-from sludgekit.units import FOOT, GALLON, HOUR, LITRE, MG, MGD, MINUTE
+from sludgekit.units import FOOT, GALLON, HOUR, LITRE, MGD, MILLIGRAM, MINUTE
 
 __all__ = [
     "CONTACT_VOLUME",
@@ -132,7 +132,7 @@ def cells(item: str, table: pd.DataFrame) -> dict[tuple[str, str], float]:
 
 def ultimate_bod() -> float:
     """The oxygen needed to oxidise the synthetic waste's sucrose (Table 2), g/m³."""
-    sucrose = read("synthetic_waste").loc["sucrose"].item() * MG / GALLON
+    sucrose = read("synthetic_waste").loc["sucrose"].item() * MILLIGRAM / GALLON
     return _OXYGEN_PER_SUCROSE * sucrose
 
 
