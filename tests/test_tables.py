@@ -143,7 +143,7 @@ def test_a_stored_number_is_never_doubtful():
         (b"t,X\n", {}, "no data"),
         (b"Settling;;\nTime;2,5 g/L;4 g/L\n", {}, "no data below the header in row 2"),
         (b"Time;2500;4000\n", {}, "no data"),
-        (b"Time BOD\n0 100\n1 500", {}, "Row 2.*only spaces"),
+        (b"t X Y\n0 9 1\n1 5\n2 4 3", {}, "Row 3 has 2 cells.*n/a"),
         (b"t,X\n0,9\n1,5\n\nDepth,DO\n1,2\n2,3", {}, "row 5.*second table"),
         (CLEAN.encode(), {"header": 1.5}, "header must be"),
         (CLEAN.encode(), {"encoding": 8}, "not an encoding"),
@@ -214,7 +214,7 @@ def test_the_size_limit_holds_before_anything_is_parsed(tmp_path):
 
 def test_a_small_file_cannot_claim_a_vast_rectangle():
     with pytest.raises(TableError, match="spans more"):
-        tables.read(b"a,b\n" + b"1,2\n" * 3000 + b"1," * 10_000)
+        tables.read(b"a;b\n" + b"1;2\n" * 3000 + b"1;2;" + b"x;" * 10_000)
 
 
 @pytest.mark.parametrize(
@@ -261,7 +261,7 @@ def test_spellings_of_a_unit(units, usual, factor):
         ("time,BOD (x1000) (mg/L)\n1,2", "not a known unit of BOD"),
         ("time,BOD removed\n1,2", 'No column is headed "BOD".*"BOD removed"'),
         ("time,BOD,BOD\n1,2,3", "could each be"),
-        ("time,BOD\n9:00,2\n9:30,3", 'row 2, column "time": "9:00".*elapsed'),
+        ("time,BOD\n0:00,2\n0:30,3", r'row 2, column "time": "0:00".*\(mm:ss\)'),
         ("time,BOD\n5 min,2\n10,3\n1 h,1", 'row 3, column "time": "10" lacks a unit'),
         ("time,BOD\n5 cm,2\n9 cm,3", '"5 cm" is text'),
         ("time;BOD\n1.500 s;2,5\n3.000 s;3", "may be 1.5 or 1500"),
@@ -273,10 +273,10 @@ def test_a_column_that_cannot_be_trusted_is_refused(text, message):
         profile(text)
 
 
-def test_dates_in_a_workbook_are_not_taken_for_numbers():
-    content = workbook(Data=[["time", "BOD"], [datetime.datetime(2024, 3, 1), 5]])
-    with pytest.raises(TableError, match="2024-03-01"):
-        tables.measurements(content, PROFILE)
+def test_dates_in_a_workbook_count_from_the_first():
+    rows = [[datetime.datetime(2024, 2, 28), 5], [datetime.datetime(2024, 3, 1, 6), 4]]
+    data = tables.measurements(workbook(Data=[["time", "BOD"], *rows]), PROFILE)
+    assert data["time"] == pytest.approx([0, 2.25])
 
 
 def test_dropped_rows_carry_the_numbers_of_the_sheet():

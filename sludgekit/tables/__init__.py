@@ -4,9 +4,8 @@ What cannot be read with certainty is refused or reported, by the sheet's own ro
 docs/data-files.md gives the rules.
 """
 
-from sludgekit.tables._errors import MissingColumnError, TableError, TableWarning
+from sludgekit.tables._errors import SIZE_LIMIT, MissingColumnError, TableError, TableWarning
 from sludgekit.tables._frames import columns_named, read, sheet_rows
-from sludgekit.tables._grid import SIZE_LIMIT
 from sludgekit.tables._headers import Column
 from sludgekit.tables._measurements import Measurements, measurements
 from sludgekit.tables._sources import Source, pasted

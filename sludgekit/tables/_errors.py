@@ -1,8 +1,12 @@
-"""How the reader speaks of a fault."""
+"""How the reader speaks of a fault, and the limits on a sheet's size."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-_MOST_LISTED = 12
+SIZE_LIMIT = 50_000_000
+"""The largest file that is read, in bytes; for a workbook, when unpacked."""
+
+# A file within that limit can still take gigabytes, if its rows or cells are nearly empty.
+LIMITS = {"rows": SIZE_LIMIT // 10, "columns": 16_384, "cells": SIZE_LIMIT // 2}
 
 
 class TableError(ValueError):
@@ -10,17 +14,33 @@ class TableError(ValueError):
 
 
 class MissingColumnError(TableError):
-    """No column goes by any of the names."""
+    """No column goes by any of the names. The message gives the first, and the sheet's own."""
 
     def __init__(self, names: Sequence[str], present: Sequence[str], advice: str) -> None:
+        columns = listed(map(quoted, present), most=40)
         super().__init__(
-            f"No column is headed {listed([quoted(name) for name in names], ' or ')}. "
-            f"The sheet has {listed([quoted(name) for name in present])}. {advice}"
+            f"No column is headed {quoted(names[0])}. The sheet has {columns}. {advice}"
         )
 
 
 class TableWarning(UserWarning):
     """The table was read, but part of it was left out or rests on an assumption."""
+
+
+def check_size(size: int, what: str = "The file") -> None:
+    if size > SIZE_LIMIT:
+        raise TableError(
+            f"{what} is larger than the limit of {SIZE_LIMIT // 10**6} MB. "
+            "Copy the rows and columns that you need to a new file."
+        )
+
+
+def check_extent(count: int, what: str, limit: int | None = None) -> None:
+    if count > (limit := limit or LIMITS[what]):
+        raise TableError(
+            f"The sheet spans more than the limit of {limit:,} {what}. "
+            "Copy the table alone to a new file."
+        )
 
 
 def place(row: int, column: str, cell: str) -> str:
@@ -31,7 +51,8 @@ def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 
-def listed(items: Sequence[str], joint: str = ", ") -> str:
+def listed(items: Iterable[str], joint: str = ", ", most: int = 12) -> str:
     """Join items for a message, cutting a long list short."""
-    rest = [f"and {len(items) - _MOST_LISTED:,} more"] if len(items) > _MOST_LISTED else []
-    return joint.join([*items[:_MOST_LISTED], *rest])
+    items = list(items)
+    rest = [f"and {len(items) - most:,} more"] if len(items) > most else []
+    return joint.join([*items[:most], *rest])

@@ -1,9 +1,9 @@
-"""From a grid of cells to a DataFrame that remembers where its rows came from."""
+"""Between a sheet and a DataFrame that remembers where its rows came from."""
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,24 +11,11 @@ from numpy.typing import NDArray
 
 from sludgekit.tables import _layout, _numbers, _rows, _sources
 from sludgekit.tables._errors import TableError, TableWarning, listed, place
-from sludgekit.tables._grid import STORED, Grid, shown
-from sludgekit.tables._numbers import Kind
+from sludgekit.tables._numbers import STORED, Kind, shown
+from sludgekit.tables._sheet import Sheet
+from sludgekit.tables._units import name_key
 
 _ORIGIN = "sludgekit.origin"
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """What a DataFrame cannot hold. `unread` has the text of each cell that became NaN."""
-
-    rows: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    unread: dict[tuple[int, str], str] = field(default_factory=dict)
-    titles: tuple[str, ...] = ()  # the cells above the header, in rows without numbers
-    notes: tuple[str, ...] = ()
-    decimal: str | None = None
-
-    def __deepcopy__(self, memo: Any) -> Self:
-        return self  # pandas copies a frame's attrs at every step
 
 
 def read(
@@ -48,18 +35,26 @@ def read(
 
     A `TableError` asks for an option when the file leaves a real doubt: `decimal` is "." or ",",
     `encoding` a code page, `sheet` a name or a number from 1, and `header` the header's row
-    number, or a name (or any of several) to be found in it.
+    number (several if it is stacked, 0 if there is none), or a name (or any of several) in it.
 
     >>> read(b"Jar test\n\nTime (min);Height (cm)\n0;40,0\n2,5;n/a\n")
        Time (min)  Height (cm)
     0         0.0         40.0
     1         2.5          NaN
     """
-    table = read_quietly(source, decimal, encoding, sheet, header, text)
-    origin = origin_of(table)
-    notes = [*origin.notes] + [
+    found = _rows.load(source, decimal, encoding, sheet, header, text, needs_header=True)
+    table = pd.DataFrame(
+        {
+            name: found.numbers(name)
+            if not text and name in found.numeric
+            else list(map(shown, found.cells(name)))
+            for name in found.columns
+        }
+    )
+    table.attrs[_ORIGIN] = replace(found, columns={}, usual=found.decimal)
+    notes = found.notes_on(["", *found.columns]) + [
         f"Left empty: {place(row, name, cell)} {_numbers.why_unread(cell)}."
-        for (row, name), cell in origin.unread.items()
+        for (row, name), cell in found.unread.items()
         if _numbers.kind_of(cell) != Kind.MISSING
     ]
     if notes:
@@ -67,79 +62,22 @@ def read(
     return table
 
 
-def read_quietly(
-    source: _sources.Source,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    header: _layout.Header = None,
-    text: bool = False,
-) -> pd.DataFrame:
-    if decimal not in (None, ".", ","):
-        raise TableError(f'decimal must be "." or ",", not {decimal!r}')
-    names, head, body = _layout.split(_sources.load(source, encoding, sheet), header, text)
-    _rows.check_lengths(names, head.lengths[-1], body, text)
-    used = np.flatnonzero((body.cells != "").any(axis=0) | np.array(names, dtype=bool))
-    if len(used) < len(names):
-        body.cells = body.cells[:, used]
-    names = _layout.distinct([names[i] or f"column {i + 1}" for i in used])
+def sheet_of(table: pd.DataFrame, decimal: str | None) -> Sheet:
+    """A frame as a sheet again, with the text of each cell that `read` left empty."""
+    origin, rows = table.attrs.get(_ORIGIN, Sheet(separator=",", usual=".")), sheet_rows(table)
 
-    kinds = np.column_stack([_numbers.kinds_of(column.tolist()) for column in body.cells.T])
-    keep = _rows.data_rows(names, body, kinds, _numbers.is_numeric(kinds) & (not text))
-    body, kinds = body.take(keep), kinds[keep]
-    if len(body.rows) == 0:
-        raise TableError(f"There is no data below the header. {listed(body.notes, ' ')}")
-    numeric = _numbers.is_numeric(kinds) & (not text)
-    _rows.note_short_rows(
-        body, max(used[numeric & (kinds >= Kind.PLAIN).any(axis=0)], default=0) + 1
-    )
-    proven = _numbers.marks_in(kinds[:, numeric])
-    usual = decimal or (proven.pop() if len(proven) == 1 else None)
+    def text(row: int, name: str, cell: Any) -> str:
+        if pd.isna(cell):
+            return origin.unread.get((row, name), "")
+        return " ".join(str(cell).split()) + STORED * isinstance(cell, float | np.floating)
 
-    columns: dict[str, Any] = {}
-    unread: dict[tuple[int, str], str] = {}
-    for name, cells, kind, is_numeric in zip(names, body.cells.T, kinds.T, numeric, strict=True):
-        if not is_numeric:
-            columns[name] = np.strings.rstrip(cells, STORED).tolist()
-            continue
-        columns[name] = _values(body, name, cells.tolist(), kind, decimal, usual)
-        for i in np.flatnonzero(np.isnan(columns[name]) & (kind != Kind.BLANK)):
-            unread[int(body.rows[i]), name] = shown(cells[i])
-    table = pd.DataFrame(columns)
-    titles = tuple(
-        c for row in head.cells[:-1] if not any(map(_numbers.is_number, row)) for c in row if c
-    )
-    table.attrs[_ORIGIN] = Origin(body.rows, unread, titles, tuple(body.notes), usual)
-    return table
-
-
-def _values(
-    body: Grid,
-    name: str,
-    cells: list[str],
-    kinds: NDArray[np.int8],
-    given: str | None,
-    usual: str | None,
-) -> NDArray[np.float64]:
-    """A column's values. If its decimal mark rests on the other columns alone, a note says so."""
-
-    def where(i: int) -> str:
-        return place(body.rows[i], name, cells[i])
-
-    doubtful = np.flatnonzero((kinds == Kind.EITHER) & (not given and not _numbers.marks_in(kinds)))
-    if body.separator == "," and usual != "," and not any("," in cells[i] for i in doubtful):
-        return _numbers.values_of(cells, kinds, where, given, ".")  # no points for thousands here
-    values = _numbers.values_of(cells, kinds, where, given, usual)
-    for i in doubtful[:1]:
-        body.notes.append(
-            f"In {where(i)} was read as {values[i]:g}, by the decimal mark of the other columns. "
-            f'Give decimal="{usual}" to confirm it.'
-        )
-    return values
-
-
-def origin_of(table: pd.DataFrame) -> Origin:
-    return table.attrs.get(_ORIGIN) or Origin(decimal=".")
+    columns = {
+        str(name): "\0".join(text(row, name, cell) for row, cell in zip(rows, cells, strict=True))
+        for name, cells in table.items()
+    }
+    if len(columns) < table.shape[1]:
+        raise TableError("Two columns have the same header. Rename one.")
+    return replace(origin, columns=columns, rows=rows, given=decimal or origin.given, unread={})
 
 
 def columns_named(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
@@ -148,8 +86,8 @@ def columns_named(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
     >>> columns_named(read(b"Name,student_ID\nA,7"), ["Student ID", "ID"])
     ['student_ID']
     """
-    keys = set(map(_layout.name_key, [names] if isinstance(names, str) else names))
-    return [h for h in table.columns if _layout.name_key(_layout.REPEAT.sub("", str(h))) in keys]
+    keys = set(map(name_key, [names] if isinstance(names, str) else names))
+    return [h for h in table.columns if name_key(_layout.REPEAT.sub("", str(h))) in keys]
 
 
 def sheet_rows(table: pd.DataFrame) -> NDArray[np.int64]:
@@ -160,7 +98,7 @@ def sheet_rows(table: pd.DataFrame) -> NDArray[np.int64]:
     >>> sheet_rows(read(b"Title\n\nday,BOD\n1,58\n\n2,97\n")).tolist()
     [4, 6]
     """
-    rows, index = origin_of(table).rows, table.index.to_numpy()
+    rows, index = table.attrs.get(_ORIGIN, Sheet()).rows, table.index.to_numpy()
     if index.dtype.kind == "i" and ((index >= 0) & (index < len(rows))).all():
         return rows[index]
     return np.arange(1, len(table) + 1)

@@ -1,22 +1,19 @@
 """The columns that an analysis needs, found by name and converted to grams, metres and days."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sludgekit.tables import _frames, _numbers, _units
-from sludgekit.tables._errors import TableError, listed, place, quoted
-from sludgekit.tables._grid import STORED
-from sludgekit.tables._headers import Column, Found, find_series
-from sludgekit.tables._numbers import Kind
-from sludgekit.tables._sources import Source
-
-_NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,' ]{0,30}\d) ?([^\W\d].{0,30}|/.{1,30})")
+from sludgekit.tables import _frames, _headers, _quantities, _rows, _units, _wide
+from sludgekit.tables._errors import MissingColumnError, TableError, listed, place, quoted
+from sludgekit.tables._headers import Choice, Column, Found
+from sludgekit.tables._numbers import why_unread
+from sludgekit.tables._sheet import Sheet
+from sludgekit.tables._sources import Picked, Source
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +21,9 @@ class Measurements:
     """The complete rows of a sheet: `data["time"]` is an array in grams, metres and days.
 
     `rows` gives the sheet's row of each point, `headers` and `units` what was read for each key,
-    `assumed` the keys for which the sheet gave no unit, and `notes` what was left out.
+    `assumed` the keys for which the sheet gave no unit, and `notes` what was left out. `remarks`
+    holds the text of each remark between the rows, by its row. `clocks` names the keys that were
+    read from a clock or a calendar, and so count from the earliest reading.
     """
 
     values: Mapping[str, NDArray[np.float64]]
@@ -33,6 +32,8 @@ class Measurements:
     units: Mapping[str, str]
     assumed: tuple[str, ...]
     notes: tuple[str, ...]
+    remarks: Mapping[int, str] = field(default_factory=dict)
+    clocks: tuple[str, ...] = ()
 
     def __getitem__(self, key: str) -> NDArray[np.float64]:
         return self.values[key]
@@ -42,6 +43,7 @@ class Measurements:
         for key, unit in self.units.items():
             how = f", in {unit}" if unit else ""
             how += " (assumed: the sheet gives no unit)" if key in self.assumed else ""
+            how = ", as time since the earliest reading" if key in self.clocks else how
             lines.append(f"  {key}: {self.headers[key]}{how}")
         return "\n".join([*lines, listed(self.notes, "\n")]).rstrip()
 
@@ -49,25 +51,20 @@ class Measurements:
         printer.text(str(self))
 
 
-class _Cells(NamedTuple):
-    """A column in base units; by position, what stood in place of a number; the units given."""
-
-    values: NDArray[np.float64]
-    unread: dict[int, str]
-    units: Sequence[str | None]
-
-
 def measurements(
     source: Source | pd.DataFrame,
     columns: Mapping[str, Column],
     *,
     wide: tuple[str, str] | None = None,
+    use: Mapping[str, Choice] | None = None,
     **options: Any,
 ) -> Measurements:
     r"""Pick columns from a table, convert them, and drop and report the incomplete rows.
 
     `source` is a DataFrame, or what `read` takes, with its `options`. `wide=("mlss", "height")`
     also accepts a sheet with a column of heights for each MLSS, headed as in "2.5 g/L (cm)".
+    `use={"bod": "demand"}` names a column outright, by its header or its place from 1, and
+    `use={"time": (1, "h")}` gives its unit too.
 
     >>> wanted = {"time": Column(["time", "t"], "d"), "bod": Column(["BOD"], "mg/L")}
     >>> data = measurements(b"TIME [h];bod\n0;<2\n12;30,5\n24;58\n", wanted)
@@ -79,60 +76,102 @@ def measurements(
       bod: "bod", in mg/L (assumed: the sheet gives no unit)
     Dropped row 2, column "bod": "<2" is a limit, not a measurement.
     """
-    decimal = options.pop("decimal", None)
+    use = {key.lower(): choice for key, choice in (use or {}).items()}
     if not isinstance(source, pd.DataFrame):
-        source = _frames.read_quietly(source, decimal, **options)
-    elif options:
-        raise TypeError(f"{', '.join(options)} can only be given with a file, not a DataFrame")
-    table = source.rename(columns=str)
-    if table.columns.has_duplicates:
-        raise TableError("Two columns have the same header. Rename one.")
-    origin, rows = _frames.origin_of(table), _frames.sheet_rows(table)
-    numeric = dict.fromkeys(table.select_dtypes("number"))
-    series = find_series(list(table.columns), numeric, columns, wide, origin)
+        sheet = _rows.load(source, **options)
+    elif unwanted := options.keys() - {"decimal"}:
+        raise TypeError(f"{', '.join(unwanted)} can only be given with a file, not a DataFrame")
+    else:
+        sheet = _frames.sheet_of(source, options.get("decimal"))
+    sheet = _quantities.join_unit_columns(sheet, [column.unit for column in columns.values()])
+    if isinstance(source, Picked):
+        source.headers, source.wanted = list(sheet.columns), {**source.wanted, **columns}
+        use = {**source.use, **use}
+    picks = {
+        k: _headers.chosen(sheet, use[k.lower()], c) for k, c in columns.items() if k.lower() in use
+    }
+    series = _locate(sheet, columns, wide, picks)
+    keys = [key for key in columns if key in series[0]]
+    values_key = wide[1] if wide and series[0][wide[0]].number is not None else None
 
-    notes = [*origin.notes, *(match.note for match in series[0].values() if match.note)]
-    if wide and series[0][wide[0]].number is None:
-        wide = None
-    if wide:
-        used = {match.header for found in series for match in found.values()}
-        unused = [header for header in numeric if header not in used]
-        notes += [f"Column {quoted(name)} was not recognised as a test." for name in unused]
-    blocks, kept_rows = [], []
-    units: dict[str, list[str | None]] = {key: [] for key in columns}
-    for found in series:
-        cells = {key: _cells(table, rows, found[key], columns[key], decimal) for key in columns}
-        for key in columns:
-            units[key] += cells[key].units
-        block = np.column_stack([column.values for column in cells.values()])
-        complete = np.isfinite(block).all(axis=1)
-        reported = np.flatnonzero(~complete)
-        if wide:  # one test may end before the others
-            test = cells[wide[1]]
-            end = max([*np.flatnonzero(~np.isnan(test.values))[-1:], *test.unread], default=-1) + 1
-            reported = reported[reported < end]
-            if end == 0:
-                notes.append(f"Column {quoted(found[wide[1]].header)} is empty.")
-        for i in reported.tolist():
-            key = list(columns)[np.isfinite(block[i]).argmin()]
-            notes.append(_dropped(rows[i], found[key].header, cells[key].unread.get(i)))
-        blocks.append(block[complete])
-        kept_rows.append(rows[complete])
-    notes = list(dict.fromkeys(notes))
+    matches = [match for found in series for match in found.values()]
+    used = [match.header for match in matches]
+    notes = [match.note for match in matches if match.note]
+    notes += [
+        f"use= names {k!r}, which is not wanted." for k in use if k not in map(str.lower, columns)
+    ]
+    strays = [h for h in sheet.numeric if values_key and h not in used]
+    if strays := [h for h in strays if _fits(h, columns[values_key or ""])]:
+        notes.append(f"Not recognised as a test: column {listed(map(quoted, strays))}.")
+    tests = [{k: _quantities.read(sheet, found[k], columns[k]) for k in keys} for found in series]
+    blocks = [np.column_stack([column.values for column in test.values()]) for test in tests]
+    for found, block in zip(series, blocks, strict=True):
+        gaps = np.argwhere(~np.isfinite(block))
+        if values_key:  # one test may end before the others
+            filled = np.flatnonzero(sheet.kinds[found[values_key].header])
+            gaps = gaps[gaps[:, 0] <= max(filled, default=-1)]
+            notes += [f"Column {quoted(found[values_key].header)} is empty."] * (not filled.size)
+        for i, k in gaps[np.unique(gaps[:, 0], return_index=True)[1]]:
+            notes.append(_dropped(sheet, int(sheet.rows[i]), found[keys[k]].header))
+    notes = list(dict.fromkeys(sheet.notes_on(used) + notes))
     points = np.concatenate(blocks)
-    if len(points) == 0:
+    complete = np.isfinite(points).all(axis=1)
+    if not complete.any():
         raise TableError(f"No row is complete. {listed(notes, ' ')}")
+    units = {key: [unit for test in tests for unit in test[key].units] for key in keys}
     return Measurements(
-        values=dict(zip(columns, points.T.copy(), strict=True)),
-        rows=np.concatenate(kept_rows),
-        headers={key: _span([found[key].header for found in series]) for key in columns},
+        values=dict(zip(keys, points[complete].T.copy(), strict=True)),
+        rows=np.tile(sheet.rows, len(series))[complete],
+        headers={key: _span([found[key].header for found in series]) for key in keys},
         units={
-            key: " and ".join(dict.fromkeys(unit or column.unit for unit in units[key]))
-            for key, column in columns.items()
+            k: " and ".join(dict.fromkeys(u or columns[k].unit for u in units[k])) for k in keys
         },
-        assumed=tuple(key for key, column in columns.items() if column.unit and None in units[key]),
+        assumed=tuple(key for key in keys if columns[key].unit and None in units[key]),
         notes=tuple(notes),
+        remarks=sheet.remarks,
+        clocks=tuple(key for key in keys if any(test[key].from_clock for test in tests)),
     )
+
+
+def _locate(
+    sheet: Sheet,
+    columns: Mapping[str, Column],
+    wide: tuple[str, str] | None,
+    picks: dict[str, Found],
+) -> list[dict[str, Found]]:
+    """Where each quantity is: once for a long sheet, once for each test of a wide one."""
+    series: list[dict[str, Found]] = []
+    if wide and not picks.keys() & wide:
+        # To pick one test's time is to say what every test's time is called.
+        called = {k: replace(columns[k], names=[_wide.stem(p.header)]) for k, p in picks.items()}
+        series = _wide.series(sheet, {**columns, **called}, wide)
+    series = [picks | test for test in series] or [dict(picks)]
+    for key, column in columns.items():
+        if key not in series[0]:
+            taken = {match.header for found in series for match in found.values()}
+            free = [header for header in sheet.columns if header not in taken]
+            if column.optional:  # a bare "Bottle" numbers the bottles, and is not their volume
+                free = [h for h in free if sheet.kinds[h].any()]
+                free = [h for h in free if _headers.unit_in(h, column) or not column.unit]
+            match = _headers.find(sheet, free, key, column)
+            if match is None and column.optional:
+                continue
+            if match is None:
+                advice = f"If it has another name, {_headers.how_to_choose(key)}"
+                raise MissingColumnError(column.names, list(sheet.columns), advice)
+            series = [found | {key: match} for found in series]
+        # The unit may be written once, in a title above its columns: "Height (mm)".
+        titles = [] if series[0][key].unit else _headers.named(sheet, sheet.titles, column)
+        for title in (match for group in titles for match in group):
+            unit, text = title.unit or "?", title.header
+            if _units.alike(unit, column.unit) and _units.name_key(unit) != _units.name_key(text):
+                note = f"The unit of {column.names[0]} is from {quoted(text)}, above it."
+                series = [one | {key: one[key]._replace(unit=unit, note=note)} for one in series]
+    return series
+
+
+def _fits(header: str, column: Column) -> bool:
+    return _units.alike(_headers.unit_in(header, column) or column.unit, column.unit)
 
 
 def _span(headers: list[str]) -> str:
@@ -142,59 +181,7 @@ def _span(headers: list[str]) -> str:
     return f"{quoted(headers[0])} to {quoted(headers[-1])} ({len(headers)} columns)"
 
 
-def _dropped(row: int, header: str, cell: str | None) -> str:
-    if cell is None:
-        return f"Dropped row {row}, column {quoted(header)}: the cell has no value."
-    return f"Dropped {place(row, header, cell)} {_numbers.why_unread(cell)}."
-
-
-def _cells(
-    table: pd.DataFrame, rows: NDArray[np.int64], found: Found, column: Column, decimal: str | None
-) -> _Cells:
-    unit, origin = found.unit or column.unit, _frames.origin_of(table)
-    if not _units.alike(unit, column.unit):
-        raise TableError(
-            f"Column {quoted(found.header)}: {quoted(unit)} is not a known unit of "
-            f"{column.names[0]}. Write a unit such as {quoted(column.unit)}. {_units.KNOWN}"
-        )
-    given = [found.unit]
-    if found.number is not None:
-        return _Cells(np.full(len(table), found.number * _units.factor(unit)), {}, given)
-    cells = table[found.header].infer_objects()
-    if cells.dtype.kind not in "iuf":
-        return _from_text(cells, rows, found, column, decimal)
-    values = cells.to_numpy(dtype=float, na_value=np.nan) * _units.factor(unit)
-    gaps = ((i, (rows[i], found.header)) for i in np.flatnonzero(np.isnan(values)).tolist())
-    return _Cells(values, {i: origin.unread[at] for i, at in gaps if at in origin.unread}, given)
-
-
-def _from_text(
-    cells: pd.Series, rows: NDArray[np.int64], found: Found, column: Column, decimal: str | None
-) -> _Cells:
-    """A column of text, in which a cell may carry its own unit: "30 s", "5 min"."""
-    texts = ["" if pd.isna(cell) else " ".join(str(cell).split()) for cell in cells]
-    numbers = [
-        t + STORED if t and isinstance(c, float) else t for t, c in zip(texts, cells, strict=True)
-    ]
-    units = [""] * len(texts)
-    for i, text in enumerate(texts):
-        if (parts := _NUMBER_AND_UNIT.fullmatch(text)) and _units.alike(parts[2], column.unit):
-            numbers[i], units[i] = parts.groups()
-
-    def where(i: int) -> str:
-        return place(rows[i], found.header, texts[i])
-
-    kinds = _numbers.kinds_of(numbers)
-    if not _numbers.is_numeric(kinds):
-        raise TableError(
-            f"In {where(int(np.argmax(kinds == Kind.WORDS)))} is text, as is most of the column. "
-            "Type plain numbers, with the unit in the header; give times as time elapsed, not as "
-            "dates or clock readings."
-        )
-    values = _numbers.values_of(numbers, kinds, where, decimal)
-    given = [unit for unit in dict.fromkeys(units) if unit]
-    if given and (bare := (np.abs(values) > 0) & ~np.array(units, dtype=bool)).any():
-        raise TableError(f"In {where(int(bare.argmax()))} lacks a unit, but other cells have one.")
-    unread = {i: texts[i] for i in np.flatnonzero(np.isnan(values)).tolist() if texts[i]}
-    factors = [_units.factor(unit or found.unit or column.unit) for unit in units]
-    return _Cells(values * factors, unread, given or [found.unit])
+def _dropped(sheet: Sheet, row: int, header: str) -> str:
+    if cell := sheet.unread.get((row, header)):
+        return f"Dropped {place(row, header, cell)} {why_unread(cell)}."
+    return f"Dropped row {row}, column {quoted(header)}: the cell has no value."

@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sludgekit.tables._errors import TableError
-from sludgekit.tables._grid import STORED
+
+# Ends a number that a workbook or a frame holds as a number: its point is a decimal point anywhere.
+STORED = "\x01"
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\xad\x1a" + STORED
 
 
 class Kind(IntEnum):
@@ -43,6 +46,10 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
+
+
+def shown(cell: str) -> str:
+    return cell.removesuffix(STORED)
 
 
 def kind_of(cell: str) -> Kind:

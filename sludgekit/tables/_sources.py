@@ -1,21 +1,16 @@
-"""From a path, an upload or pasted text to a grid of cells."""
+"""From a path, an upload or pasted text to rows of cells."""
 
 import codecs
-import csv
-import io
 import os
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from types import MappingProxyType
+from typing import Any, BinaryIO, Generic, NamedTuple, TypeVar
 
-import numpy as np
-
-from sludgekit.tables._errors import TableError, quoted
-from sludgekit.tables._grid import INVISIBLE, SIZE_LIMIT, STORED, Grid, check_size
-from sludgekit.tables._numbers import is_number
+from sludgekit.tables._errors import SIZE_LIMIT, TableError, check_extent, check_size, quoted
+from sludgekit.tables._numbers import INVISIBLE
+from sludgekit.tables._splitting import split
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
@@ -25,7 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
@@ -34,6 +29,32 @@ _OTHER_FORMATS = {
     b"{\\rtf": "a rich text document",
 }
 _SAVE_AS = "Save the table as .xlsx or as CSV UTF-8."
+_MOST_TEXT_CELLS = 2_000_000
+
+_Rows = TypeVar("_Rows", bound=Iterable[list[str]])
+
+
+class Records(NamedTuple, Generic[_Rows]):
+    """Every row of a file, empty ones too, and how it was written: None for a workbook."""
+
+    rows: _Rows
+    separator: str | None
+    encoding: str | None
+    newline: str
+    notes: list[str]
+
+
+class Picked(type(Path())):  # type: ignore[misc]
+    """The path of a sheet in an explorer, which carries what the reader chose for it there.
+
+    An analysis leaves word of what it looked for, and the explorer offers just those choices.
+    """
+
+    use: Mapping[str, Any] = MappingProxyType({})  # as in `measurements`
+    settings: Mapping[str, Any] = MappingProxyType({})  # decimal, sheet, and any that were asked
+    headers: Sequence[str] = ()
+    wanted: Mapping[str, Any] = MappingProxyType({})
+    questions: Mapping[str, str] = MappingProxyType({})
 
 
 def pasted(text: str) -> bytes:
@@ -46,54 +67,57 @@ def pasted(text: str) -> bytes:
     return text.encode("utf-8-sig", errors="replace")
 
 
-class TextCells(NamedTuple):
-    """Every row of a file as it stands, and how the file was written; None for a workbook."""
-
-    rows: list[list[str]]
-    separator: str | None
-    encoding: str | None
-    newline: str
-    notes: list[str]
-
-
 def text_cells(
     source: Source, encoding: str | None = None, sheet: str | int | None = None
-) -> TextCells:
-    content = _content(source)
-    grid = load(content, encoding, sheet)
-    rows: list[list[str]] = [[] for _ in range(max(grid.rows, default=0))]
-    for row, cells, length in zip(grid.rows, grid.cells, grid.lengths, strict=True):
-        rows[row - 1] = [cell.removesuffix(STORED) for cell in cells[:length]]
-    return TextCells(rows, grid.separator, grid.separator and "utf-8-sig", "\n", grid.notes)
+) -> Records[list[list[str]]]:
+    """A roster's or a gradebook's cells, untrimmed; a workbook's as their formats show them."""
+    found = records(source, encoding, sheet, text=True)
+    rows, cells = [], 0
+    for row in found.rows:
+        cells += len(row) or 1
+        check_extent(cells, "cells", _MOST_TEXT_CELLS)
+        rows.append(row)
+    return Records(rows, *found[1:])
 
 
-def load(source: Source, encoding: str | None, sheet: str | int | None) -> Grid:
+def records(
+    source: Source, encoding: str | None, sheet: str | int | None, text: bool
+) -> Records[Iterable[list[str]]]:
+    """The rows, to be read once. Reading them may add to the notes."""
     content = _content(source)
     if content.startswith(b"PK\x03\x04"):
-        from sludgekit.tables._workbooks import load_workbook  # openpyxl is slow to import
+        from sludgekit.tables._workbooks import workbook_rows  # openpyxl is slow to import
 
-        return load_workbook(content, sheet)
+        return Records(workbook_rows(content, sheet, text), None, None, "\n", [])
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise TableError(f"This is {kind}. {_SAVE_AS}")
     if sheet is not None:
         raise TableError("This is a text file, which has no sheets: leave out sheet=.")
-    text, notes = _decode(content, encoding)
-    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+    lines, encoding, notes = _decode(content, encoding)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", lines, re.IGNORECASE):
         raise TableError(f"This is a web page or XML. {_SAVE_AS}")
-    if "\0" in text:
-        row = text.count("\n", 0, text.index("\0")) + 1
+    if "\0" in lines:
+        row = lines.count("\n", 0, lines.index("\0")) + 1
         raise TableError(f"Row {row} has a zero byte: the file is damaged, or not text. {_SAVE_AS}")
-    grid = _split(text)
-    grid.notes += notes
-    return grid
+    for mark in INVISIBLE:
+        lines = lines.replace(mark, "")
+    rows, separator = split(lines, not text, notes)
+    return Records(rows, separator, encoding, "\r\n" if "\r\n" in lines else "\n", notes)
 
 
 def _content(source: Source) -> bytes:
     if isinstance(source, str) and "\n" in source:
         raise TableError("A string is taken as a path. For pasted text, use tables.pasted(text).")
     if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
+        path = Path(source)
+        try:
+            path = path if path.exists() else path.expanduser()
+        except RuntimeError:
+            raise TableError(
+                f'There is no folder "{path.parts[0]}". For one in your home folder, put a slash '
+                f'after the tilde: "~/{str(path)[1:]}".'
+            ) from None
         check_size(path.stat().st_size)
         with path.open("rb") as file:
             return _content(file)
@@ -108,33 +132,32 @@ def _content(source: Source) -> bytes:
     return _content(pasted(content) if isinstance(content, str) else content)
 
 
-def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+def _decode(content: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+    """The text, its encoding, and a note if that is a guess."""
     marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
     encoding = next(marked, encoding)
     start = content[:1000]
     if encoding is None and start.count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
-        return content.decode(encoding or "utf-8"), []
+        return content.decode(encoding or "utf-8"), encoding or "utf-8", []
     except (LookupError, TypeError):
         raise TableError(f"encoding={encoding!r} is not an encoding that Python knows.") from None
     except UnicodeDecodeError as error:
         if encoding is None:
-            return _decode_code_page(content)
+            text = content.decode("cp1252", errors="replace")
+            return text, "cp1252", _doubts_of_code_page(text)
         line = content[: error.start].count(b"\n") + 1
         raise TableError(f"Row {line} is not valid {encoding}. {_SAVE_AS}") from None
 
 
-def _decode_code_page(content: bytes) -> tuple[str, list[str]]:
+def _doubts_of_code_page(text: str) -> list[str]:
     """No code page is marked in a file, but all agree on digits and nearly all on µ, ° and ³."""
-    text = content.decode("cp1252", errors="replace")
-    if "\0" in text:
-        return text, []  # not text at all, which the caller will say
     # Western words have an accent here and there; other scripts come out as runs of them.
     foreign = re.search("\ufffd|[^\0-\x7f\xa0°±²³µ·–—]{3}", text)
     doubtful = foreign or re.search("[^\0-\x7f\xa0°±²³µ·–—‘’“”]", text)
-    if doubtful is None:
-        return text, []
+    if doubtful is None or "\0" in text:  # the caller refuses what is not text at all
+        return []
     before = text[: doubtful.start()]
     word = re.split(r"[\s,;]", before[-20:])[-1] + re.split(r"[\s,;]", text[len(before) :][:20])[0]
     row = max(before.count("\n"), before.count("\r")) + 1
@@ -142,67 +165,4 @@ def _decode_code_page(content: bytes) -> tuple[str, list[str]]:
     remedy = 'its code page, such as encoding="cp1250", "cp1251" or "gbk", or save it as CSV UTF-8.'
     if foreign:
         raise TableError(f"{finding} Give {remedy}")
-    return text, [f"{finding} If that is wrong, give {remedy}"]
-
-
-def _split(text: str) -> Grid:
-    for invisible in INVISIBLE + STORED:
-        text = text.replace(invisible, "")
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]  # a spreadsheet hides this line
-    else:
-        separator = max("\t;|,", key=lambda candidate: _fit(text[:50_000], candidate))
-    if '" ' in text:
-        text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
-    grid = Grid.of(_records(text, separator), separator)
-    if grid.cells.shape[1] == 1:
-        _refuse_spaced_columns(grid)
-    elif '"' in text:
-        _note_swallowed_rows(grid, separator)
-    return grid
-
-
-def _refuse_spaced_columns(grid: Grid) -> None:
-    """A space cannot be the separator: it also groups thousands, and stands in headers."""
-    for row, cell in zip(grid.rows[:100], grid.cells[:, 0], strict=False):
-        if not is_number(cell) and all(map(is_number, cell.split())):
-            raise TableError(
-                f"Row {row}, {quoted(cell)}, has only spaces between its numbers. "
-                "Put tabs, commas or semicolons between the columns."
-            )
-
-
-def _note_swallowed_rows(grid: Grid, separator: str) -> None:
-    """Two stray quotes make one cell of all the rows between them."""
-    for i, column in np.argwhere(np.strings.find(grid.cells, "\n") >= 0):
-        lines = grid.cells[i, column].split("\n")[1:]
-        if any(line.count(separator) >= max(grid.lengths[i] - 1, 1) for line in lines):
-            grid.notes.append(
-                f"A quoted cell in row {grid.rows[i]} runs over {len(lines) + 1} lines. "
-                'If they are rows of data, remove the stray " marks.'
-            )
-
-
-def _fit(sample: str, separator: str) -> float:
-    """A separator fits if it cuts the lines evenly, and leaves whole numbers between the cuts."""
-    lines = (line for line in sample.splitlines() if line.strip() and not line.startswith("# "))
-    rows = list(csv.reader(islice(lines, 100), delimiter=separator, skipinitialspace=True))
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    if not widths:
-        return 0.0
-    cells = [cell.strip() for row in rows for cell in row if cell.strip()]
-    return max(widths.values()) / len(rows) + sum(map(is_number, cells)) / max(len(cells), 1)
-
-
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    done = 0
-    try:
-        for record in reader:
-            yield record
-            done += 1
-    except csv.Error as error:
-        raise TableError(
-            f'Row {done + 1} cannot be split into cells ({error}). Look for a stray " mark.'
-        ) from None
+    return [f"{finding} If that is wrong, give {remedy}"]

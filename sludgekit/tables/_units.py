@@ -18,11 +18,12 @@ class Unit(NamedTuple):
 KNOWN = "Units are built from s, min, h, d; mm, cm, m, in, ft; µg, mg, g, kg; mL, L, m3."
 
 _SPELLINGS: dict[Dimension, dict[str, float]] = {
-    (1, 0, 0): {"μg ug mcg": units.MG / 1000, "mg": units.MG, "g": 1.0, "kg": units.KG},
+    (1, 0, 0): {"μg ug mcg": 1e-6, "mg": units.MILLIGRAM, "g": 1.0, "kg": units.KG},
     (0, 1, 0): {
         "mm millimetre millimetres millimeter millimeters": units.MM,
         "cm centimetre centimetres centimeter centimeters": units.CM,
         "dm": 10 * units.CM,
+        "dam": 10.0,
         "m metre metres meter meters": 1.0,
         "in inch inches": units.INCH,
         "ft foot feet": units.FOOT,
@@ -34,6 +35,8 @@ _SPELLINGS: dict[Dimension, dict[str, float]] = {
         "h hr hrs hour hours": units.HOUR,
         "d day days": units.DAY,
     },
+    (0, 3, -1): {"mgd": units.MGD, "mld": units.MEGALITRE},
+    (0, 0, 0): {"%": 0.01},
     (1, -3, 0): {"ppm": 1.0, "mgl": 1.0, "gl": units.KG},
 }
 _UNITS = {
@@ -44,7 +47,7 @@ _UNITS = {
 }
 # What is weighed does not change the factor: mg O2/L, gVSS/L, mg/L as COD.
 _BASIS = re.compile(r"(as )?(o2|c?bod5?|cod|(ml)?[tv]?ss)(?![a-z])")
-_TERM = re.compile(r" ?(/|per )? ?([a-zμ]+)\^?(-?[123])?[ .*·⋅]*")
+_TERM = re.compile(r" ?(/|per )? ?([a-zμ%]+)\^?(-?[123])?[ .*·⋅]*")
 
 
 def folded(text: str) -> str:
@@ -67,6 +70,7 @@ def parse(text: str) -> Unit | None:
     """
     if len(text) >= 40:  # a power of many terms could overflow
         return None
+    text = re.sub(r"\bML(?= ?/ ?d)", "dam3", text)  # in a flow, capitals mean megalitres
     text = re.sub(r"^1 ?(?=/)|^-$", "", _BASIS.sub("", folded(text))).strip()
     text = re.sub(r"(?<=g) (?=(l|m3)$)", "/", text)  # mlss_mg_l
     dimension: Dimension = (0, 0, 0)

@@ -1,4 +1,4 @@
-"""From an xlsx workbook to a grid of cells."""
+"""From an xlsx workbook to rows of cells."""
 
 import datetime
 import io
@@ -12,14 +12,13 @@ from typing import Any
 
 import openpyxl
 
-from sludgekit.tables._errors import TableError, listed, quoted
-from sludgekit.tables._grid import INVISIBLE, STORED, Grid, check_extent, check_size
-from sludgekit.tables._numbers import is_number
+from sludgekit.tables._errors import TableError, check_extent, check_size, listed, quoted
+from sludgekit.tables._numbers import INVISIBLE, STORED, is_number
 
 _LAST_ROW = 1_048_576
 
 
-def load_workbook(content: bytes, sheet: str | int | None) -> Grid:
+def workbook_rows(content: bytes, sheet: str | int | None, text: bool) -> list[list[str]]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             # zipfile never unpacks more than a member declares, so the sum can be trusted.
@@ -28,7 +27,7 @@ def load_workbook(content: bytes, sheet: str | int | None) -> Grid:
             warnings.simplefilter("ignore", UserWarning)  # about styles and other lost extras
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             with closing(book):
-                return Grid.of(_records(_choose(book.worksheets, sheet)))
+                return list(_records(_choose(book.worksheets, sheet), text))
     except (TableError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no one error for a damaged file
@@ -62,31 +61,34 @@ def _promise(sheet: Any) -> int:
     return 2 if tabular > 1 else int(bool(rows))
 
 
-def _records(sheet: Any) -> Iterator[list[str]]:
+def _records(sheet: Any, text: bool = False) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # some programs declare a wrong extent, which would cut the table
     cells = 0
     for row in islice(sheet.iter_rows(), _LAST_ROW):
         cells += len(row)
-        check_extent(cells, len(row))
-        record = ["" if cell.value is None else _text(cell) for cell in row]
+        check_extent(cells, "cells")
+        record = ["" if cell.value is None else _text(cell, text) for cell in row]
         while record and not record[-1]:
             record.pop()
         yield record
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, as_shown: bool) -> str:
     value = cell.value
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return re.sub(f"[{INVISIBLE}]", "", str(value))
     if value != int(value) or abs(value) >= 1e15:
-        return repr(value) + STORED
-    return _as_displayed(int(value), cell.number_format)
+        return repr(value) + ("" if as_shown else STORED)
+    style = cell.number_format
+    return _as_displayed(int(value), style) if as_shown or not style.strip("0") else f"{value:.0f}"
 
 
 def _as_displayed(number: int, style: str) -> str:
     """A whole number under a format that makes a label of it: "S"00000 shows 42 as S00042."""
+    if re.search(r"\[[<>=]", style):
+        raise TableError(f"{number} has the conditional format {style}. Save the sheet as CSV.")
     parts = re.findall(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General|.', style.split(";")[0])
     places = [i for i, part in enumerate(parts) if part in ("0", "#", "General", "@")]
     if number < 0 or not places or {*parts} & {*".,%?/"}:

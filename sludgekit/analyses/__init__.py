@@ -1,0 +1,31 @@
+"""Lab analyses, each from a sheet to constants with confidence intervals.
+
+A `source` is a path, an upload, `tables.pasted(text)` or a DataFrame, and further options go to
+`tables.measurements`: `use={"bod": "demand"}` names a column. Each result prints as a report: the
+columns and units read, the rows dropped, the estimates and the warnings.
+
+>>> print(bod_bottle(TEMPLATES / "bod_bottle.csv"))
+6 points were read.
+  time: "Time (d)", in d
+  bod: "BOD (mg/L)", in mg/L
+BOD curve, fitted to 6 points
+  ultimate  214 mg/L (95% interval 181 to 259)
+  rate      0.547 1/d (95% interval 0.303 to 1.07)
+"""
+
+from sludgekit.analyses._bod import bod_bottle, bod_profile
+from sludgekit.analyses._growth import growth_rates
+from sludgekit.analyses._reading import TEMPLATES
+from sludgekit.analyses._results import Analysis, LawAnalysis
+from sludgekit.analyses._settling import SettlingAnalysis, settling_tests
+
+__all__ = [
+    "TEMPLATES",
+    "Analysis",
+    "LawAnalysis",
+    "SettlingAnalysis",
+    "bod_bottle",
+    "bod_profile",
+    "growth_rates",
+    "settling_tests",
+]

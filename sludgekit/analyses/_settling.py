@@ -1,0 +1,133 @@
+"""Batch settling tests, read as heights or as volumes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sludgekit import _checks, fitting
+from sludgekit._records import significant
+from sludgekit.analyses._reading import (
+    TIME,
+    asked,
+    explained_by,
+    first_layout,
+    refuse_negatives,
+    refuse_unlikely,
+)
+from sludgekit.analyses._results import LawAnalysis, outranked
+from sludgekit.settling import PowerLaw, Vesilind
+from sludgekit.tables import Column, Measurements, Source, TableError
+from sludgekit.tables._units import alike
+from sludgekit.units import CM, HOUR, KG, LITRE
+
+_SETTLING = {
+    "mlss": Column(("MLSS", "TSS", "solids", "concentration", "X"), "mg/L", by_unit=True),
+    "time": Column((*TIME, "settling time"), "min", by_unit=True),
+    "height": Column(("height", "interface height", "interface", "h"), "cm", by_unit=True),
+}
+_VOLUME = ("sludge volume", "settled volume", "settled sludge volume", "volume", "SSV", "SV")
+_IN_VOLUMES = [
+    _SETTLING | {"height": Column((*_VOLUME, *_SETTLING["height"].names), unit, by_unit=True)}
+    for unit in ("mL", "mL/L")
+]
+# Outside these limits a number is not of a settling test, or not in the unit that it claims.
+_SLUDGE = (100, 100_000)  # g/m³
+_COLUMN = (0.1, 6)  # m
+
+
+@dataclass(frozen=True, eq=False)
+class SettlingAnalysis(LawAnalysis[fitting.SettlingFit]):
+    """`zones` holds the zone velocity of each cylinder, by its concentration in g/m³."""
+
+    zones: dict[float, fitting.ZoneFit]
+
+    def _findings(self) -> Iterator[str]:
+        yield "Zone settling velocities"
+        for solids, zone in self.zones.items():
+            yield f"  {_grams(solids)}  {zone.estimates['velocity'].to('m/h', 1 / HOUR)}"
+        yield from super()._findings()
+
+
+def settling_tests(
+    source: Source | pd.DataFrame,
+    *,
+    law: type[Vesilind | PowerLaw] = Vesilind,
+    litre_height: float | None = None,
+    **options: Any,
+) -> SettlingAnalysis:
+    """A settling law, from interface height against time at three or more concentrations.
+
+    The sheet has columns of MLSS, time and height, or a column of heights for each MLSS, with one
+    of time for all or for each. If the interface was read in mL, `litre_height` is the height of
+    the 1,000 mL mark, m. `.law` is what `clarifier`, `tower` and `sizing` take.
+
+    >>> from sludgekit.analyses import TEMPLATES
+    >>> sludge = settling_tests(TEMPLATES / "settling_wide_synthetic.csv").law
+    >>> round(sludge.v0 * HOUR, 1), round(sludge.n * KG, 2)  # made from 7 m/h and 0.42 L/g
+    (6.9, 0.41)
+    """
+    data = _heights(source, litre_height, options)
+    refuse_negatives(data)
+    refuse_unlikely(data, "mlss", data["mlss"], _SLUDGE, "mg/L", "a sludge")
+    tallest = np.where(data["height"] == data["height"].max(), data["height"], np.nan)
+    refuse_unlikely(data, "height", tallest, _COLUMN, "m", "the top of a settling column")
+
+    zones, warnings = {}, []
+    for solids, test in pd.DataFrame(dict(data.values)).groupby("mlss"):
+        repeated = test.index[test["time"].duplicated(keep=False)]
+        if repeated.size:
+            raise TableError(
+                f"Rows {', '.join(map(str, np.unique(data.rows[repeated])[:12]))} give more "
+                f"than one height for a time at {_grams(solids)}. Delete the repeats, or give "
+                "each cylinder its own measured MLSS."
+            )
+        try:
+            zones[solids] = fitting.zone_velocity(test["time"], test["height"])
+        except ValueError as error:
+            warnings.append(f"The test at {_grams(solids)} was left out: {error}.")
+        else:
+            warnings += [f"At {_grams(solids)}: {text}" for text in zones[solids].warnings]
+
+    with explained_by(data, *warnings):
+        if len(zones) < 3:
+            raise ValueError(f"A settling law needs tests at 3 concentrations, not {len(zones)}")
+        points = list(zones), [zone.velocity for zone in zones.values()]
+        fit = fitting.settling_law(*points, law, warn=False)
+        rival = fitting.settling_law(*points, PowerLaw if law is Vesilind else Vesilind, warn=False)
+    fits = tuple(sorted([fit, rival], key=lambda fit: fit.aic))
+    warnings += [*fit.warnings, *outranked(fit, fits)]
+    return SettlingAnalysis(data, fit, tuple(warnings), fits, zones)
+
+
+def _heights(
+    source: Source | pd.DataFrame, litre_height: float | None, options: dict[str, Any]
+) -> Measurements:
+    layouts = [*_IN_VOLUMES, _SETTLING] if litre_height else [_SETTLING, *_IN_VOLUMES]
+    data = first_layout(source, layouts, wide=("mlss", "height"), **options)
+    unit = data.units["height"].split(" and ")[0]
+    if alike(unit, "m"):
+        return data
+    if litre_height is None:
+        litre_height = asked(source, "litre_height", "Height of the 1,000 mL mark (m)")
+    if litre_height is None:
+        raise TableError(
+            f"The cylinders were read in {unit}, and a velocity needs heights. Measure the height "
+            "of the 1,000 mL mark above the cylinder's floor (four times that of the 250 mL mark), "
+            "and give it in metres as litre_height=."
+        )
+    _checks.positive(litre_height=litre_height)
+    heights = litre_height * data["height"] / (LITRE if alike(unit, "L") else 1)
+    if not _COLUMN[0] <= heights.max() <= _COLUMN[1]:
+        raise TableError(
+            f"litre_height is in metres: {litre_height:g} puts the interface {heights.max():.3g} m "
+            "above the floor."
+        )
+    note = f"Volumes were turned into heights, with 1,000 mL at {litre_height / CM:g} cm."
+    return replace(data, values={**data.values, "height": heights}, notes=(*data.notes, note))
+
+
+def _grams(solids: float) -> str:
+    return f"{significant(solids / KG, 3)} g/L"
