@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
@@ -13,7 +14,7 @@ from sludgekit import units
 _LONGEST_TEXT = 80
 
 # Spellings, size, and dimension as a letter for each power of mass, length or time.
-_UNITS = {
+_UNITS: dict[str, tuple[float, Sequence[str]]] = {
     name: (size, dimension)
     for names, size, dimension in [
         ("d day", 1, "T"),

@@ -8,9 +8,13 @@ from typing import Any
 
 from sludgekit.course._numbers import Reading, other_units
 
-# How near a number must be to a slip's result. Pairs are many, so chance would fill a wide window.
-_NEAR_ONE, _NEAR_PAIR, _EXACT = 0.005, 0.0005, 1e-5
+# How near a number must be to a slip's result: one worked by hand, one computed in the cell from
+# rounded constants, a pair (which are many), and one that leaves no doubt.
+_BY_HAND, _COMPUTED, _PAIR, _EXACT = 0.005, 0.002, 0.0005, 1e-5
+_USUAL_TOLERANCE = 0.02
 _MOST_EXPLANATIONS = 3
+_MOST_CHANCE = 0.03  # that some pair lies as near as this to a number that no pair gave
+_INVERTED = "the result is upside down"
 _MIX_UPS = {
     24: "hours and days are mixed up",
     60: "minutes and hours are mixed up",
@@ -26,7 +30,7 @@ class Slips(Mapping[str, float]):
 
     Two slips that change different arguments are also tried together, unless `pairs` is false.
     A slip may be a plain number instead. Nothing is computed until an answer is wrong, and a slip
-    that leads to no number is dropped.
+    that leads to no number, or to the right one, is dropped.
 
     >>> dict(Slips(lambda flow=6, area=2: flow / area, {"no area": {"area": 1}, "a guess": 7}))
     {'no area': 6.0, 'a guess': 7.0}
@@ -49,11 +53,13 @@ class Slips(Mapping[str, float]):
     @cached_property
     def _singles(self) -> dict[str, float]:
         results = {slip: self._result(change) for slip, change in self._slips.items()}
-        return {slip: result for slip, result in results.items() if math.isfinite(result)}
+        right = [self._result({})]
+        return {slip: x for slip, x in results.items() if math.isfinite(x) and not _among(x, right)}
 
     @cached_property
     def pairs(self) -> dict[Explanation, float]:
         changes = [item for item in self._slips.items() if isinstance(item[1], dict)]
+        changes = [(slip, change) for slip, change in changes if slip in self]
         return {
             (first, second): self._result(one | other)
             for (first, one), (second, other) in combinations(changes, 2)
@@ -89,7 +95,7 @@ def explanations(
     scalings = unit_slips(unit)
     singles: dict[Explanation, float] = {(slip,): result for slip, result in mistakes.items()}
     general = {slip: answer * factor for slip, factor in scalings.items()}
-    general |= {"the sign is wrong": -answer, "the result is upside down": 1 / (answer or math.nan)}
+    general |= {"the sign is wrong": -answer, _INVERTED: 1 / (answer or math.nan)}
     for slip, result in general.items():
         # The problem's own words for a slip are better, but a unit of the answer is another slip.
         if "the answer is" in slip or not _among(result, [answer, *mistakes.values()]):
@@ -98,21 +104,22 @@ def explanations(
     def within(window: float, results: Mapping[Explanation, float]) -> list[Explanation]:
         return [key for key, x in results.items() if abs(reading.number - x) <= window * abs(x)]
 
-    def pairs() -> dict[Explanation, float]:
-        found = dict(mistakes.pairs) if isinstance(mistakes, Slips) else {}
+    def pairs_within(window: float) -> list[Explanation]:
+        pairs = dict(mistakes.pairs) if isinstance(mistakes, Slips) else {}
         for slip, result in mistakes.items():
-            found |= {(slip, other): result * factor for other, factor in scalings.items()}
-        near = within(_NEAR_ONE, found)
-        return {key: found[key] for key in near if not _among(found[key], singles.values())}
+            pairs |= {(slip, other): result * factor for other, factor in scalings.items()}
+            pairs[slip, _INVERTED] = 1 / (result or math.nan)
+        if len(within(0.25, pairs)) * window / 0.25 > _MOST_CHANCE:
+            return []
+        known = [answer, *singles.values()]
+        return [pair for pair in within(window, pairs) if not _among(pairs[pair], known)]
 
     rounding = min(reading.rounding, tolerance)
-    fits = []
-    if reading.digits > 4:
-        exact = max(_EXACT, rounding)
-        fits = within(exact, singles) or within(exact, pairs())
+    computed, exact = reading.digits > 4, max(_EXACT, rounding)
+    fits = (within(exact, singles) or pairs_within(exact)) if computed else []
     if not fits:
-        fits = within(max(_NEAR_ONE, tolerance / 4, rounding), singles)
-        fits += within(max(_NEAR_PAIR, rounding), pairs()) if reading.digits > 2 else []
+        near = (_COMPUTED if computed else _BY_HAND) * max(1, tolerance / _USUAL_TOLERANCE)
+        fits = within(max(near, rounding), singles) + pairs_within(max(_PAIR, rounding))
     return fits if len(fits) <= _MOST_EXPLANATIONS else []
 
 

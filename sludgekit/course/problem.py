@@ -13,6 +13,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 from sludgekit._records import significant
 from sludgekit.course._numbers import Reading, read
+from sludgekit.course._replies import apart
 from sludgekit.course._slips import Slips, explanations, unit_slips
 from sludgekit.course.showing import Message
 
@@ -157,7 +158,8 @@ class Calculation(Problem):
         except ValueError as error:
             return Verdict(str(error))
         if self._accepts(reading.number):
-            return Verdict(f"{self._confirm(reading.number)} {reading.remark}".rstrip(), True)
+            sentences = [self._confirm(reading.number), reading.remark, self._small_slip(reading)]
+            return Verdict(" ".join(filter(None, sentences)), True)
         diagnosis, slip = self._diagnose(reading)
         sentences = ["**Not yet.**", reading.remark, diagnosis, self._consequence(reading, slip)]
         return Verdict(" ".join(filter(None, sentences)), False, slip)
@@ -171,6 +173,14 @@ class Calculation(Problem):
     def _confirm(self, number: float, digits: int = 3) -> str:
         value = self.answer if isinstance(self.answer, int) else significant(self.answer, digits)
         return f"**Right:** {value} {self.unit}".rstrip() + "."
+
+    def _small_slip(self, reading: Reading) -> str:
+        """A slip that the tolerance forgives is still worth knowing of, if the digits prove it."""
+        if reading.digits > 4 and self._miss(reading.number) > 1e-5:
+            for slip, result in self.mistakes.items():
+                if math.isclose(reading.number, result, rel_tol=max(1e-6, reading.rounding)):
+                    return f"Yours is near enough, but it is just what you get if {slip}."
+        return ""
 
     def _diagnose(self, reading: Reading) -> tuple[str, str]:
         """What to say of a wrong number, and the slip that this names."""
@@ -254,17 +264,6 @@ class Design(Calculation):
             return f"The model refuses it: {error}"
         except ArithmeticError:
             return margin
-
-
-def apart(value: float, limit: float, decimals: int = 0) -> str:
-    """`value` as text, with more `decimals` if it would otherwise pass for the `limit`.
-
-    >>> apart(93.2, 100), apart(99.62, 100), apart(10.004, 10, decimals=1)
-    ('93', '99.6', '10.004')
-    """
-    while decimals < 6 and value != limit and round(value, decimals) == round(limit, decimals):
-        decimals += 1
-    return f"{value:,.{decimals}f}"
 
 
 @dataclass(frozen=True, kw_only=True)

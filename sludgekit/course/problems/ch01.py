@@ -1,12 +1,14 @@
 """Chapter 1: microbial growth."""
 
 import math
+from dataclasses import replace
 
-import numpy as np
 from scipy.optimize import brentq
 
 from sludgekit import batch
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit._records import significant
+from sludgekit.course._replies import apart
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.kinetics import Monod
 from sludgekit.units import HOUR
 
@@ -27,6 +29,12 @@ def double_the_food(draw: Draw) -> Prediction:
         "of substrate around it. You double that. At once, its specific growth rate:",
         options=list(outcomes.values()),
         answer=outcomes[min(outcomes, key=lambda factor: abs(factor - gain))],
+        reasons={
+            outcomes[1]: "That needs $S$ far above $K_s$, where the cells can eat no faster.",
+            outcomes[1.5]: "That needs $S$ near half of $K_s$, on the bend of the curve.",
+            outcomes[2]: "That needs $S$ far below $K_s$, where the cells are short of food.",
+            outcomes[4]: "Monod's curve bends down, so twice the food never even doubles the rate.",
+        },
         hint="Compare $S$ with $K_s$. Which part of the curve is the culture on?",
         solution=f"$S/K_s$ is {substrate / growth.half_saturation:.2g}, and the rate is multiplied "
         f"by {gain:.2f}. Far below $K_s$ the rate is in proportion to $S$; far above, it is "
@@ -39,7 +47,24 @@ def doubling_time(draw: Draw) -> Calculation:
     substrate = draw(20, 15, 25, 35)
     rate = float(growth.rate(substrate))
     net = rate - growth.decay
-    hours = math.log(2) / net / HOUR
+
+    def doubling(
+        rate: float = rate, decay: float = growth.decay, ln2: float = math.log(2)
+    ) -> float:
+        return ln2 / (rate - decay) / HOUR
+
+    hours = doubling()
+    slips = {
+        "decay is left out": {"decay": 0},
+        "decay is added to growth, not subtracted": {"decay": -growth.decay},
+        "the cells grow at $\\mu_{max}$": {"rate": growth.mu_max},
+        "$S$ and $K_s$ are swapped": {"rate": growth.mu_max - rate},
+        "you divide by $K_s$ alone": {"rate": growth.mu_max * substrate / growth.half_saturation},
+        "the factor ln 2 is left out": {"ln2": 1},
+        "you take log₁₀ 2 for ln 2": {"ln2": math.log10(2)},
+        "you take 2 for ln 2": {"ln2": 2},
+        "you give the net growth rate": net,
+    }
     return Calculation(
         title="the doubling time",
         question=f"A culture has $\\mu_{{max}}$ = {growth.mu_max} /d, $K_s$ = "
@@ -47,11 +72,7 @@ def doubling_time(draw: Draw) -> Calculation:
         f"{substrate} mg/L. How many hours does the biomass take to double?",
         answer=hours,
         unit="h",
-        mistakes={
-            "decay is left out": hours * net / rate,
-            "the cells grow at $\\mu_{max}$": hours * net / (growth.mu_max - growth.decay),
-            "the factor ln 2 is left out": hours / math.log(2),
-        },
+        mistakes=Slips(doubling, slips),
         hint="With $S$ held steady, growth is exponential at the net rate $\\mu - k_d$.",
         solution=f"Monod's law gives $\\mu$ = {rate:.3f} /d, so the net rate is {net:.3f} /d. The "
         f"doubling time is ln 2 / {net:.3f} = {hours * HOUR:.3f} d, or {hours:.1f} h.",
@@ -62,6 +83,21 @@ def sludge_made(draw: Draw) -> Calculation:
     growth = Monod(4, 25, growth_yield=draw(0.45, 0.4, 0.55, 0.6))
     start, end, seed = draw(400, 300, 350, 450), draw(60, 40, 80), draw(30, 40, 50)
     made = growth.growth_yield * (start - end)
+
+    def biomass(
+        seed: float = seed, used: float = start - end, y: float = growth.growth_yield
+    ) -> float:
+        return seed + y * used
+
+    slips = {
+        "the starting biomass is left out": {"seed": 0},
+        "all the substrate counts as used": {"used": start},
+        "the substrate left counts as the substrate used": {"used": end},
+        "the change in substrate has the wrong sign": {"used": end - start},
+        "you divide by the yield": {"y": 1 / growth.growth_yield},
+        "the yield is left out": {"y": 1},
+        "the yield multiplies the starting biomass too": {"seed": growth.growth_yield * seed},
+    }
     return Calculation(
         title="the sludge that is made",
         question=f"A flask starts with {start} mg/L of substrate and {seed} mg/L of biomass. The "
@@ -69,11 +105,7 @@ def sludge_made(draw: Draw) -> Calculation:
         f"mg/L, does it hold when the substrate is down to {end} mg/L?",
         answer=seed + made,
         unit="mg/L",
-        mistakes={
-            "the starting biomass is left out": made,
-            "all the substrate counts as used": seed + growth.growth_yield * start,
-            "you divide by the yield": seed + (start - end) / growth.growth_yield,
-        },
+        mistakes=Slips(biomass, slips),
         hint="You need no rates. The yield links the two changes, however long they take.",
         solution=f"$X = X_0 + Y(S_0 - S)$ = {seed} + {growth.growth_yield} × {start - end} = "
         f"{seed + made:.0f} mg/L.",
@@ -84,11 +116,22 @@ def seed_for_a_shift(draw: Draw) -> Design:
     growth = Monod(4, 25, decay=0.2, growth_yield=0.45)
     start, hours, target = draw(500, 400, 600, 700), draw(6, 5, 7, 8), 10
 
-    def left(seed: float) -> float:
+    def left(seed: float, growth: Monod = growth) -> float:
         return float(batch.grow(growth, start, seed, [hours * HOUR]).substrate[0])
 
-    seed = brentq(lambda seed: left(seed) - target, 1, 2000, xtol=0.01)
+    def least(**changes: float) -> float:
+        changed = replace(growth, **changes)
+        return brentq(lambda seed: left(seed, changed) - target, 1, 2000, xtol=1e-4)
+
+    seed, most_growth = least(), growth.mu_max * hours * HOUR
     made = growth.growth_yield * (start - target)
+    slips = {
+        "decay is left out": {"decay": 0},
+        "the yield is left out": {"growth_yield": 1},
+        "the cells grow at $\\mu_{max}$ to the end, with no decay": made / math.expm1(most_growth),
+        "the seed eats at its greatest rate, but never grows": made / most_growth,
+        "you give the biomass that the batch makes": made,
+    }
     return Design(
         title="seed a batch tank",
         question=f"A dairy treats its wastewater in batches. Each holds {start} mg/L of substrate, "
@@ -96,15 +139,15 @@ def seed_for_a_shift(draw: Draw) -> Design:
         "25 mg/L, $k_d$ = 0.2 /d and $Y$ = 0.45. What is the least starting biomass, in mg/L?",
         answer=seed,
         unit="mg/L",
-        mistakes={
-            "the cells grow at $\\mu_{max}$ to the end, with no decay": made
-            / np.expm1(growth.mu_max * hours * HOUR),
-        },
-        outcome=lambda chosen: f"That seed leaves {left(chosen):.1f} mg/L after {hours} h.",
+        mistakes=Slips(least, slips),
+        safe="above",
+        outcome=lambda chosen: (
+            f"That seed leaves {apart(left(chosen), target, 1)} mg/L after {hours} h."
+        ),
         hint="Try values in `batch.grow(growth, substrate, biomass, times=[hours / 24])`.",
-        solution=f"By trial, or with `scipy.optimize.brentq`, {seed:.0f} mg/L leaves {target} mg/L "
-        f"at {hours} h. Each batch makes {made:.0f} mg/L before decay, so part of it can seed "
-        "the next. That is the idea of activated sludge.",
+        solution=f"By trial, or with `scipy.optimize.brentq`, {significant(seed)} mg/L leaves "
+        f"{target} mg/L at {hours} h. Each batch makes {made:.0f} mg/L before decay, so part "
+        "of it can seed the next. That is the idea of activated sludge.",
     )
 
 

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from sludgekit import tower
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.course._replies import claims
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature.heydweiller import POOR_SLUDGE
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.units import HOUR
@@ -25,8 +27,14 @@ def new_standard(draw: Draw) -> Prediction:
         title="a new standard",
         question=f"The standard for this chapter's plant goes from 20 to {standard} mg/L of BOD, "
         "and you design again for the least total volume. What happens?",
-        options=list(outcomes.values()),
-        answer=outcomes[tank > 0, clarifier > 0],
+        **claims(
+            outcomes,
+            (tank > 0, clarifier > 0),
+            "The tank pays for $S$, and at the optimum $S$ moves the same way as the standard: a "
+            "lower $S$ means slower growth, and so more tank.",
+            "The clarifier pays for $X_e$, and at the optimum $X_e$ moves the same way as the "
+            "standard: a clearer effluent needs a longer holding time.",
+        ),
         hint="The standard has two terms, $S$ and $0.5\\,X_e$. Which unit pays for each?",
         solution=f"The tank changes by {tank:+.0%} and the clarifier by {clarifier:+.0%}. In "
         "either unit, each milligram removed costs more than the last. So it is cheapest to share "
@@ -40,8 +48,31 @@ def clarifier_for_clarity(draw: Draw) -> Calculation:
     plant = replace(PLANT, flow=flow)
     design = tower.design(plant, substrate := draw(14, 13, 16, 17), ratio)
     mlss, holding_time = design.biomass[0], design.clarifier_volume / ((1 + ratio) * flow)
-    # Half the solids allowed takes one more halving time.
-    too_strict = holding_time + math.log(2) / plant.clarification.rate
+
+    def size(
+        through: float = 1 + ratio,
+        allowed: float = (20 - substrate) / 0.5,
+        root: float = 0.5,
+        coefficient: float = 2.1,
+        base: float = math.e,
+    ) -> float:
+        hours = math.log(coefficient * round(mlss) ** root / allowed, base) / 0.74
+        return through * flow * hours * HOUR
+
+    slips = {
+        "the return flow is left out of the holding time": {"through": 1},
+        "only the return flow is counted": {"through": ratio},
+        "all of the effluent's solids count as BOD": {"allowed": 20 - substrate},
+        "you multiply by 0.5 to find $X_e$, where you should divide": {
+            "allowed": (20 - substrate) / 2
+        },
+        "the substrate is left out of the standard": {"allowed": 40},
+        "you take the standard itself for $X_e$": {"allowed": 20},
+        "the square root is left out": {"root": 1},
+        "the factor 2.1 is left out": {"coefficient": 1},
+        "you use log₁₀ in place of ln": {"base": 10},
+        "you give the holding time in hours": holding_time / HOUR,
+    }
     return Calculation(
         title="a clarifier for a clear effluent",
         question=f"A plant treats {flow:,} m³/d at a recycle ratio of {ratio}, with {mlss:,.0f} "
@@ -50,10 +81,7 @@ def clarifier_for_clarity(draw: Draw) -> Calculation:
         "hours, what clarifier volume does it need, in m³?",
         answer=design.clarifier_volume,
         unit="m³",
-        mistakes={
-            "the return flow is left out of the holding time": holding_time * flow,
-            "all of the effluent's solids count as BOD": too_strict * (1 + ratio) * flow,
-        },
+        mistakes=Slips(size, slips),
         hint="The standard gives $X_e$, and Naito's law then gives $t$. What flow passes through?",
         solution=f"$X_e = (20 - {substrate})/0.5$ = {design.effluent_solids:.0f} mg/L, so "
         f"$t = \\ln(2.1\\sqrt{{X}}/X_e)/0.74$ = {holding_time / HOUR:.2f} h. The volume is "
@@ -67,6 +95,18 @@ def smallest_plant(draw: Draw) -> Design:
     standard = draw(15, 12, 25)
     plant = replace(PLANT, sludge=POOR_SLUDGE, flow=flow, feed=feed, effluent_bod=standard)
     best = tower.optimize(plant)
+
+    def size(part: str = "total_volume", **changes: Any) -> float:
+        return getattr(tower.optimize(replace(plant, **changes)), part)
+
+    slips = {
+        "the clarifier is left out": {"part": "tower_volume"},
+        "the tank is left out": {"part": "clarifier_volume"},
+        "you keep the average sludge": {"sludge": PLANT.sludge},
+        "you keep the chapter's standard": {"effluent_bod": PLANT.effluent_bod},
+        "you keep the chapter's BOD": {"feed": PLANT.feed},
+        "you keep the chapter's flow": {"flow": PLANT.flow},
+    }
     return Design(
         title="the smallest plant for a town",
         question=f"A town sends {flow:,} m³/d with {feed} mg/L of BOD, and must meet {standard} "
@@ -75,17 +115,13 @@ def smallest_plant(draw: Draw) -> Design:
         answer=best.total_volume,
         unit="m³",
         tolerance=0.01,
-        mistakes={
-            "the clarifier is left out": best.tower_volume,
-            "you keep the average sludge": tower.optimize(
-                replace(plant, sludge=PLANT.sludge)
-            ).total_volume,
-        },
+        mistakes=Slips(size, slips),
+        safe="above",
         hint="Make a `tower.Plant` with `heydweiller.POOR_SLUDGE`, for `tower.optimize`.",
         solution=f"`tower.optimize(tower.Plant(heydweiller.GROWTH, heydweiller.POOR_SLUDGE, "
         f"{flow}, {feed}, {standard}))` gives a tank of {best.tower_volume:,.0f} m³ and a "
-        f"clarifier of {best.clarifier_volume:,.0f} m³, {best.total_volume:,.0f} m³ in all, at a "
-        f"recycle ratio of {best.recycle_ratio:.2f}.",
+        f"clarifier of {best.clarifier_volume:,.0f} m³, {math.ceil(best.total_volume):,} m³ in "
+        f"all, at a recycle ratio of {best.recycle_ratio:.2f}.",
     )
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from sludgekit import tower
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 
@@ -19,18 +19,31 @@ def _plant(half_saturation: float = 100, **changes: float) -> tower.Plant:
 def which_valve(draw: Draw) -> Prediction:
     plant = _plant(half_saturation := draw(15, 5, 20, 250, 300))
     series = tower.optimize(plant, 3, series=True)
-    structures = {
-        "send a fifth of the feed to stage 2": tower.Structure([0.8, 0.2, 0]),
-        "send a fifth of the return sludge to stage 2": tower.Structure([1, 0, 0], [0.8, 0.2, 0]),
-        "let a fifth of the feed flow back through each tray": tower.Structure(
-            [1, 0, 0], backflow=0.2
+    valves = {
+        "send a fifth of the feed to stage 2": (
+            tower.Structure([0.8, 0.2, 0]),
+            "That thickens stage 1, but takes food from it. With $K_s$ so high, its microbes slow "
+            "down by more than the thickening gains.",
         ),
-        "change nothing": series.structure,
+        "send a fifth of the return sludge to stage 2": (
+            tower.Structure([1, 0, 0], [0.8, 0.2, 0]),
+            "That takes microbes away from stage 1, where the food is richest.",
+        ),
+        "let a fifth of the feed flow back through each tray": (
+            tower.Structure([1, 0, 0], backflow=0.2),
+            "Backflow blends the stages towards one stirred tank. It dilutes the food in stage 1, "
+            "and hardly changes the solids there.",
+        ),
+        "change nothing": (
+            series.structure,
+            "With $K_s$ so low, stage 1 has more food than its microbes can use. It would work "
+            "faster with less water to dilute them.",
+        ),
     }
     choice = series.effluent_substrate, series.recycle_ratio
     volumes = {
         name: tower.design(plant, *choice, structure).tower_volume
-        for name, structure in structures.items()
+        for name, (structure, _) in valves.items()
     }
     *changes, _ = (f"{volume / series.tower_volume - 1:+.1%}" for volume in volumes.values())
     return Prediction(
@@ -40,6 +53,7 @@ def which_valve(draw: Draw) -> Prediction:
         "of these needs the smallest tower?",
         options=list(volumes),
         answer=min(volumes, key=volumes.__getitem__),
+        reasons={name: reason for name, (_, reason) in valves.items()},
         hint="Uptake goes as $\\mu X$. What does each change do to $X$ in stage 1? And does $\\mu$ "
         "there mind a lower $S$?",
         solution=f"The first three change the tower's volume by {', '.join(changes)}. Only holding "
@@ -53,6 +67,31 @@ def top_stage(draw: Draw) -> Calculation:
     sized = tower.design(_plant(flow=flow), draw(10, 8, 12), ratio, 2)
     (entering, leaving), solids = sized.substrate, sized.biomass[1]
     rate, volume = float(GROWTH.rate(leaving)), sized.stage_volume
+    inlet = round(entering, 1)
+
+    def size(
+        through: float = 1 + ratio,
+        y: float = GROWTH.growth_yield,
+        eaten: float = inlet - leaving,
+        rate: float = rate,
+    ) -> float:
+        return through * flow * y * eaten / (rate * round(solids))
+
+    slips = {
+        "the return flow is left out": {"through": 1},
+        "only the return flow is counted": {"through": ratio},
+        "$\\mu$ is taken at the stage's inlet, not its outlet": {"rate": GROWTH.rate(inlet)},
+        "$\\mu$ is taken at the mean of inlet and outlet": {
+            "rate": GROWTH.rate((inlet + leaving) / 2)
+        },
+        "the cells grow at $\\mu_{max}$": {"rate": GROWTH.mu_max},
+        "decay is subtracted from $\\mu$, though it eats no substrate": {
+            "rate": rate - GROWTH.decay
+        },
+        "the yield is left out, or both stages are counted": {"y": 1},
+        "you divide by the yield": {"y": 1 / GROWTH.growth_yield},
+        "the outlet's substrate is not subtracted": {"eaten": inlet},
+    }
     return Calculation(
         title="the size of a stage",
         question=f"Two stages in series treat {flow:,} m³/d at a recycle ratio of {ratio}, with "
@@ -61,13 +100,7 @@ def top_stage(draw: Draw) -> Calculation:
         "volume of stage 2, in m³?",
         answer=volume,
         unit="m³",
-        mistakes={
-            "the return flow is left out": volume / (1 + ratio),
-            "$\\mu$ is taken at the stage's inlet, not its outlet": volume
-            * rate
-            / float(GROWTH.rate(entering)),
-            "the yield is left out": volume / GROWTH.growth_yield,
-        },
+        mistakes=Slips(size, slips),
         hint="Write the substrate balance on stage 2 alone. What flow passes through it, and what "
         "concentration do its microbes see?",
         solution=f"A stirred stage works at its outlet, where $\\mu$ = {rate:.4f} /d. Then "
@@ -81,6 +114,27 @@ def thick_first_stage(draw: Draw) -> Calculation:
     underflow = sized.underflow_concentration
     eaten = share * PLANT.feed + ratio * 6 - (share + ratio) * float(sized.substrate[0])
     solids = (ratio * underflow + GROWTH.growth_yield * eaten) / (share + ratio)
+    left = round(sized.substrate[0])
+
+    def held(
+        fed: float = share,
+        dilution: float | None = None,
+        returned: float = ratio,
+        y: float = GROWTH.growth_yield,
+    ) -> float:
+        grown = y * (fed * PLANT.feed + ratio * 6 - (fed + ratio) * left)
+        return (returned * round(underflow) + grown) / (dilution or fed + ratio)
+
+    slips = {
+        "the whole feed dilutes stage 1": {"dilution": 1 + ratio},
+        "the return flow is left out of the water": {"dilution": share},
+        "you do not divide by the flow through the stage": {"dilution": 1},
+        "stage 1 gets all the feed": {"fed": 1},
+        "the growth in the stage is left out": {"y": 0},
+        "the yield is left out": {"y": 1},
+        "the returned solids are left out": {"returned": 0},
+        "the return flow is taken as equal to the feed's": {"returned": 1},
+    }
     return Calculation(
         title="a thicker first stage",
         question=f"With step feed, stage 1 gets {share:.0%} of a feed of {PLANT.feed:.0f} mg/L. It "
@@ -91,10 +145,7 @@ def thick_first_stage(draw: Draw) -> Calculation:
         answer=solids,
         unit="mg/L",
         tolerance=0.01,
-        mistakes={
-            "the whole feed dilutes stage 1": solids * (share + ratio) / (1 + ratio),
-            "the growth in the stage is left out": ratio * underflow / (share + ratio),
-        },
+        mistakes=Slips(held, slips),
         hint="Per m³ of the whole feed, what solids come in, what solids grow, and in how much "
         "water do they leave?",
         solution=f"Per m³ of feed, $rX_u$ = {ratio * underflow:,.0f} g are returned. The stage "
@@ -122,7 +173,9 @@ def fewest_stages(draw: Draw) -> Design:
         "money. What is the least number of stages that fits?",
         answer=stages,
         unit="stages",
+        tolerance=0,
         mistakes={"you count the trays between the stages": stages - 1},
+        safe="above",
         outcome=outcome,
         hint="Make the plant with `replace(plant, flow=..., feed=...)`, and call `tower.optimize` "
         "in a loop.",

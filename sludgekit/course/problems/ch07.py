@@ -1,11 +1,14 @@
 """Chapter 7: sedimentation in the tower."""
 
 from dataclasses import replace
+from typing import Any
 
 from scipy.optimize import brentq
 
 from sludgekit import sedimentation, tower
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit._records import significant
+from sludgekit.course._replies import apart, claims
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature.heydweiller import TOWER_SLUDGE, chapter4
 from sludgekit.sedimentation._geometry import LIQUID_FRACTION
 from sludgekit.units import HOUR
@@ -22,19 +25,25 @@ def stronger_mixing(draw: Draw) -> Prediction:
     def change(ratio: float) -> str:
         return "stay the same" if abs(ratio - 1) < 0.01 else "rise" if ratio > 1 else "fall"
 
-    def outcome(top: str, mean: str) -> str:
-        return f"the solids leaving the top {top}, and the mean solids {mean}"
-
     same = "stay the same"
     pairs = [("rise", same), ("rise", "fall"), (same, "fall"), (same, "rise")]
     first = draw(0, 1, 2, 3)
+    outcomes = {
+        (top, mean): f"the solids leaving the top {top}, and the mean solids {mean}"
+        for top, mean in pairs[first:] + pairs[:first]
+    }
     return Prediction(
         title="turn up the air",
         question=f"A stage without backflow is fed {inlet:,} mg/L of solids, and growth in it is "
         f"negligible. More air doubles the dispersion, so that Pe falls from {peclet:g} to "
         f"{peclet / 2:g}. Once the stage is steady again:",
-        options=[outcome(*pair) for pair in pairs[first:] + pairs[:first]],
-        answer=outcome(change(after.top / before.top), change(after.mean / before.mean)),
+        **claims(
+            outcomes,
+            (change(after.top / before.top), change(after.mean / before.mean)),
+            "The top is the only way out, so at steady state it carries just what comes in, "
+            "however hard the stage is mixed.",
+            "Settling is what keeps the stage thicker than its top, and mixing undoes settling.",
+        ),
         hint="Write the solids balance round the whole stage. Does Pe appear in it?",
         solution=f"What enters must leave, so the top stays at {after.top:,.0f} mg/L. Mixing "
         f"raises δ from {before.delta:.2f} to {after.delta:.2f}, so the mean falls: from "
@@ -51,6 +60,27 @@ def settling_number(draw: Draw) -> Calculation:
     stage = sedimentation.Stage(TOWER_SLUDGE, volume, feed * (1 + ratio), solids, peclet=0)
     number = float(stage.settling(solids))
     area = sedimentation.cross_section(volume)
+
+    def sigma(
+        flow: float = stage.flow,
+        solids: float = solids,
+        liquid: float = LIQUID_FRACTION,
+        shape: float = 1,
+    ) -> Any:
+        section = shape * sedimentation.cross_section(volume * LIQUID_FRACTION / liquid)
+        return TOWER_SLUDGE.velocity(solids) * section / flow
+
+    slips = {
+        "the return flow is left out of $U$": {"flow": feed},
+        "only the return flow is counted in $U$": {"flow": ratio * feed},
+        "the air is left out of the cylinder": {"liquid": 1},
+        "the volume is multiplied by 0.7, not divided": {"liquid": 1 / LIQUID_FRACTION},
+        "you use $v_0$ for the settling velocity": {"solids": 0},
+        "you take the diameter for the radius": {"shape": 4},
+        "the cylinder is taken to be as tall as it is wide": {"shape": 2 ** (2 / 3)},
+        "you give $v_s$ in m/h": TOWER_SLUDGE.velocity(solids) * HOUR,
+        "you give $U$ in m/h": stage.flow / area * HOUR,
+    }
     return Calculation(
         title="sinking against rising",
         question=f"A stage holds {volume:g} m³ of liquid, which fills 70% of a cylinder twice as "
@@ -58,11 +88,7 @@ def settling_number(draw: Draw) -> Calculation:
         f"solids {solids:,} mg/L. With the constants of Table IV-1, what is $\\sigma = v_s/U$?",
         answer=number,
         unit="",
-        mistakes={
-            "the return flow is left out of $U$": number * (1 + ratio),
-            "the air is left out of the cylinder": number * LIQUID_FRACTION ** (2 / 3),
-            "you use $v_0$ for the settling velocity": float(stage.settling(0)),
-        },
+        mistakes=Slips(sigma, slips),
         hint="The cylinder holds $V/0.7 = \\pi D^3/2$. The whole of $Q(1 + r)$ rises through it.",
         solution=f"The cross-section is {area:.2f} m², so $U$ = {stage.flow:.1f} / {area:.2f} / 24 "
         f"= {stage.flow / area * HOUR:.2f} m/h. The sludge settles at "
@@ -75,11 +101,19 @@ def least_peclet(draw: Draw) -> Design:
     wanted = draw(2200, 2100, 2300, 2400)
     flow = draw(80, 75, 90)
 
-    def profile(peclet: float) -> sedimentation.Profile:
-        return sedimentation.nonlinear(sedimentation.Stage(TOWER_SLUDGE, 4, flow, inlet, peclet))
+    def held(peclet: float, where: str = "mean", model: Any = sedimentation.nonlinear) -> float:
+        return getattr(model(sedimentation.Stage(TOWER_SLUDGE, 4, flow, inlet, peclet)), where)
 
-    peclet = brentq(lambda each: profile(each).mean - wanted, 0, 5, xtol=1e-5)
-    at_bottom = brentq(lambda each: profile(each).bottom - wanted, 0, 5, xtol=1e-5)
+    def least(**changes: Any) -> float:
+        return brentq(lambda each: held(each, **changes) - wanted, 0, 5, xtol=1e-6)
+
+    peclet = least()
+    slips = {
+        "you aim for the bottom concentration, not the mean": {"where": "bottom"},
+        "you use the linearised model": {"model": sedimentation.linearised},
+        "you give δ, the top over the mean": inlet / wanted,
+        "you give the mean over the top": wanted / inlet,
+    }
     return Design(
         title="how calm must it be?",
         question=f"A stage of 4 m³ passes {flow} m³/d, without backflow or growth. It must hold a "
@@ -89,12 +123,13 @@ def least_peclet(draw: Draw) -> Design:
         answer=peclet,
         unit="",
         tolerance=0.03,
-        mistakes={"you aim for the bottom concentration, not the mean": at_bottom},
-        outcome=lambda chosen: f"That stage would hold {profile(chosen).mean:,.0f} mg/L.",
+        mistakes=Slips(least, slips),
+        safe="above",
+        outcome=lambda chosen: f"That stage would hold {apart(held(chosen), wanted)} mg/L.",
         hint="Without growth the inlet equals the top. Make a `sedimentation.Stage`, and vary "
         "`peclet` until `sedimentation.nonlinear(stage).mean` is right.",
         solution=f"The stage needs δ = {inlet:,}/{wanted:,} = {inlet / wanted:.2f}, and reaches it "
-        f"at Pe = {peclet:.2f}. Any more mixing than that, and it holds too little.",
+        f"at Pe = {significant(peclet)}. Any more mixing than that, and it holds too little.",
     )
 
 
@@ -102,9 +137,21 @@ def scale_up(draw: Draw) -> Calculation:
     flow = draw(5000, 500, 1000, 2000)
     stages = draw(2, 3)
     plant = replace(chapter4.PLANT, flow=flow)
-    settling, mixed = (tower.optimize(plant, stages, peclet, series=True) for peclet in (1.5, 0))
+    settling = tower.optimize(plant, stages, 1.5, series=True)
     pilot = chapter4.predicted(stages, 1.5)
     in_proportion = pilot.total_volume * flow / chapter4.PLANT.flow
+
+    def size(part: str = "total_volume", stages: int = stages, peclet: float = 1.5) -> float:
+        return getattr(tower.optimize(plant, stages, peclet, series=True), part)
+
+    slips = {
+        "settling is left out": {"peclet": 0},
+        "the clarifier is left out": {"part": "tower_volume"},
+        "the tower is left out": {"part": "clarifier_volume"},
+        "the tower has one stage": {"stages": 1},
+        "you scale the small plant's volume in proportion to the flow": in_proportion,
+        "you keep the thesis's flow": pilot.total_volume,
+    }
     return Calculation(
         title="from pilot to plant",
         question=f"The thesis's plant is to treat {flow:,} m³/d in {stages} stages in series, with "
@@ -112,10 +159,7 @@ def scale_up(draw: Draw) -> Calculation:
         answer=settling.total_volume,
         unit="m³",
         tolerance=0.01,
-        mistakes={
-            "you scale the small plant's volume in proportion to the flow": in_proportion,
-            "settling is left out": mixed.total_volume,
-        },
+        mistakes=Slips(size, slips),
         hint="`replace(chapter4.PLANT, flow=...)` is the larger plant. Optimise it afresh.",
         solution=f"It needs {settling.total_volume:,.0f} m³. Water rises faster in the larger "
         f"stages, so δ at the top goes from {pilot.delta[-1]:.2f} to {settling.delta[-1]:.2f}. "

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from sludgekit.bod_decay import plug_flow, solids_fraction
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.course._replies import apart
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.dimensionless import correlate
 from sludgekit.literature.pan import correlation, runs
 from sludgekit.literature.pan.prediction import RULE
@@ -25,6 +27,11 @@ def faulty_balance(draw: Draw) -> Prediction:
         "true value. You follow Pan's method from the start. The coefficient $f$:",
         options=options[first:] + options[:first],
         answer=min(outcomes, key=lambda name: abs(outcomes[name] - fit.coefficient)),
+        reasons={
+            options[0]: "That counts the error in Sh alone. The MLSS is in the other side too.",
+            options[2]: "That counts the error on the right-hand side alone. But Pan's $K_d A_s$ "
+            "is itself worked out from the MLSS, so Sh has the error too.",
+        },
         hint="On which sides of the correlation does the MLSS appear?",
         solution=f"The fit gives $f$ = {fit.coefficient:.3f}. The error enters Sh through "
         "$K_d A_s = \\varphi Q$ just as it enters the right-hand side, so it cancels. A result "
@@ -38,6 +45,16 @@ def floc_reynolds(draw: Draw) -> Calculation:
     flocs = replace(correlation.SUCROSE, particle_diameter=microns * 1e-6)
     velocity = speed * CM / SECOND
     reynolds = float(flocs.reynolds(velocity))
+    slips = {
+        "you use the radius": {"size": 1 / 2},
+        "you take the width for a radius, and double it": {"size": 2},
+        "the diameter is left in µm": {"size": 1e4},
+        "the diameter is in mm, and the rest in cm": {"size": 10},
+        "the diameter is in metres, and the rest in cm": {"size": CM},
+        "the diameter and the speed are in metres, and $\\nu$ in cm²/s": {"size": CM, "u": CM},
+        "you divide by $D_v$ in place of $\\nu$": {"nu": 1 / flocs.schmidt},
+        "you give the Schmidt number": flocs.schmidt,
+    }
     return Calculation(
         title="the Reynolds number of a floc",
         question=f"Water ($\\nu$ = 0.01 cm²/s) slips past a floc {microns} µm across at {speed} "
@@ -45,11 +62,7 @@ def floc_reynolds(draw: Draw) -> Calculation:
         "number?",
         answer=reynolds,
         unit="",
-        mistakes={
-            "you use the radius": reynolds / 2,
-            "you divide by $D_v$ in place of $\\nu$": reynolds * flocs.schmidt,
-            "the diameter is left in µm": reynolds * 1e4,
-        },
+        mistakes=Slips(lambda size=1, u=1, nu=1: reynolds * size * u / nu, slips),
         hint="Put every length in centimetres: 1 µm is 10⁻⁴ cm.",
         solution=f"Re = $u D_p/\\nu$ = {speed} × {microns / 1e4:g} / 0.01 = {reynolds:.2f}. That "
         "is far above Pan's values, which take one cell and the mean velocity along the tank.",
@@ -63,21 +76,31 @@ def outlet_bod(draw: Draw) -> Calculation:
     at_break, outlet = (
         float(RULE.bod(inlet, mlss, time)) for time in (RULE.break_time, RULE.detention)
     )
+
+    def bod(
+        first: float = 1.2, rest: float = 5.8, times: float = 7 / 2.1, solids: float = mlss / 1100
+    ) -> float:
+        return inlet * math.exp(-first / 1.94 - rest / (1.94 * times * solids))
+
+    slips = {
+        "the first portion is left out": {"first": 0, "rest": 7},
+        "the second portion starts from the inlet's BOD": {"first": 0},
+        "the second portion is given the whole 7 h": {"rest": 7},
+        "you stop after the first portion": {"rest": 0},
+        "$T_1$ is used for the whole 7 h": {"first": 7, "rest": 0},
+        "the MLSS ratio is upside down": {"solids": 1100 / mlss},
+        "the MLSS ratio is left out": {"solids": 1},
+        "the ratio of the times is upside down": {"times": 2.1 / 7},
+        "the ratio of the times is left out": {"times": 1},
+        "you give the BOD removed": inlet - outlet,
+    }
     return Calculation(
         title="use the scale-up",
         question=f"The Molitor tank receives {inlet} mg/L of BOD₅ and holds {mlss:,} mg/L of MLSS. "
         "What BOD₅ does Pan's rule predict after 7 h, in mg/L?",
         answer=outlet,
         unit="mg/L",
-        mistakes={
-            "the first portion is left out": float(plug_flow(inlet, second, RULE.detention)),
-            "the second portion is given the whole 7 h": float(
-                plug_flow(at_break, second, RULE.detention)
-            ),
-            "the MLSS ratio is upside down": float(
-                RULE.bod(inlet, RULE.pilot_mlss**2 / mlss, RULE.detention)
-            ),
-        },
+        mistakes=Slips(bod, slips),
         hint="Decay for 1.2 h with $T_1$, and for the remaining 5.8 h with $T_2$.",
         solution=f"After 1.2 h, {inlet} exp(−1.2/1.94) = {at_break:.1f} mg/L is left. $T_2$ = "
         f"1.94 × (7/2.1) × {mlss}/1100 = {second / HOUR:.2f} h, so 5.8 h more leave "
@@ -93,30 +116,37 @@ def pilot_solids(draw: Draw) -> Design:
     coefficient, scale = relation.constants.values()
     needed = hours / math.log(start / target)
 
-    def mlss_for(time_constant: float) -> float:
-        return scale * math.log(coefficient / time_constant)
+    def mlss(folds: Any = math.log, log: Any = math.log) -> float:
+        return scale * log(coefficient * folds(start / target) / hours)
 
     def outcome(chosen: float) -> str:
         if not relation.x.min() <= chosen <= relation.x.max():
             return "No pilot run had that MLSS, so the relation says nothing about it."
         left = plug_flow(start, relation.fit.predict(chosen) * HOUR, hours * HOUR)
-        return f"That MLSS would leave {left:.1f} mg/L."
+        return f"That MLSS would leave {apart(left, target, 1)} mg/L."
 
+    slips = {
+        "you use log₁₀ in the last step": {"log": math.log10},
+        "you use log₁₀ to find $T$": {"folds": math.log10},
+        "the tank is taken as completely mixed": {"folds": lambda fall: fall - 1},
+        "the logarithm is left out in finding $T$": {"folds": lambda fall: fall},
+        "you take the detention time for $T$": {"folds": lambda fall: 1},
+        "you multiply the time by the logarithm": {"folds": lambda fall: 1 / math.log(fall)},
+        "you stop at $T$": needed,
+    }
     return Design(
         title="choose the pilot's MLSS",
         question=f"After biosorption the pilot tank starts from {start} mg/L of BOD₅, and its "
         f"detention time is {hours} h. By the relation of Figure 48, what average MLSS, in mg/L, "
         f"brings the outlet to {target} mg/L?",
-        answer=mlss_for(needed),
+        answer=mlss(),
         unit="mg/L",
-        mistakes={
-            "you use log₁₀ in the last step": mlss_for(needed) / math.log(10),
-            "the tank is taken as completely mixed": mlss_for(hours / (start / target - 1)),
-        },
+        mistakes=Slips(mlss, slips),
+        safe="above",
         outcome=outcome,
         hint="First find the $T$ that you need. Then solve Figure 48's equation for the MLSS.",
         solution=f"$T = t/\\ln(S_0/S)$ = {needed:.2f} h, so MLSS = {scale:,.0f} ln("
-        f"{coefficient:.3f}/{needed:.2f}) = {mlss_for(needed):,.0f} mg/L. The runs scatter about "
+        f"{coefficient:.3f}/{needed:.2f}) = {math.ceil(mlss()):,} mg/L. The runs scatter about "
         f"that line by some {relation.fit.scatter:.0%} in $T$, so a real design needs a margin.",
     )
 

@@ -1,11 +1,13 @@
 """Exercises on least-cost sizing."""
 
+import math
 import warnings
 from dataclasses import replace
 from typing import Any
 
 from sludgekit import sizing
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.course._replies import apart, claims
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature import ekama
 from sludgekit.settling import Vesilind
 from sludgekit.units import HOUR, KG, MEGALITRE
@@ -38,24 +40,33 @@ def a_change_of_brief(draw: Draw) -> Prediction:
     event, change = draw(*changes.items())
     before, after = _cheapest(), _cheapest(**change)
 
-    def outcome(thicker: Any, dearer: Any) -> str:
-        return (
-            f"The best concentration {'rises' if thicker else 'falls'}, and the cost "
-            f"{'rises' if dearer else 'falls'}"
-        )
-
-    answer = outcome(
-        after.concentration > before.concentration, after.total_cost > before.total_cost
-    )
+    moves = {True: "rises", False: "falls"}
+    outcomes = {
+        (thicker, dearer): f"The best concentration {moves[thicker]}, and the cost {moves[dearer]}"
+        for thicker in moves
+        for dearer in moves
+    }
+    truth: Any = after.concentration > before.concentration, after.total_cost > before.total_cost
+    if "clarifier_law" in change:
+        cause, basin = "The price of clarifiers is higher", "clarifiers"
+    else:
+        more = "more" if after.mass.tss > before.mass.tss else "less"
+        cause, basin = f"There is {more} sludge to hold", "reactor"
     return Prediction(
         title="a change of brief",
         question=f"{event}. The reactor and clarifiers of this chapter are sized afresh, for the "
         "least cost. What happens?",
-        options=[outcome(thicker, dearer) for thicker in (True, False) for dearer in (True, False)],
-        answer=answer,
+        **claims(
+            outcomes,
+            truth,
+            f"{cause}, which moves the cost curve of the {basin}. A thicker liquor spares the "
+            "reactor, and a thinner one the clarifiers: spare whichever has become the dearer.",
+            f"At any concentration the {basin} would cost {'more' if truth[1] else 'less'} than "
+            "before and the rest the same, so the least total cannot go the other way.",
+        ),
         hint="Which of the two cost curves moves, and which way? The optimum shifts so as to "
         "spare the basin that has become dearer.",
-        solution=f"{answer}: from {before.concentration / KG:.2f} to "
+        solution=f"{outcomes[truth]}: from {before.concentration / KG:.2f} to "
         f"{after.concentration / KG:.2f} kg/m³, and from {before.total_cost:,.0f} to "
         f"{after.total_cost:,.0f} cost units. Only one of the two cost curves moves: the mass of "
         "sludge scales the reactor's, and the price of clarifiers scales theirs. The optimum "
@@ -67,6 +78,34 @@ def sludge_held(draw: Draw) -> Calculation:
     flow, cod, srt = draw(8, 12, 20, 25), draw(600, 520, 680), draw(15, 12, 18)
     water = sizing.Wastewater(cod, 0.06, 0.13, iss=45)
     mass = sizing.sludge_mass(water, flow * MEGALITRE, srt, 12)
+
+    def held(water: Any = water, temperature: float = 12, food: float = 1, **weights: float) -> Any:
+        mass = sizing.sludge_mass(water, flow * MEGALITRE, srt, temperature)
+        feed_iss = flow * MEGALITRE * water.iss * srt
+        parts = {
+            "active": food * mass.active,
+            "residue": food * mass.endogenous,
+            "cell_iss": food * (mass.inorganic - feed_iss),
+            "inert": mass.inert,
+            "feed_iss": feed_iss,
+        }
+        return sum(weights.get(name, 1) * part for name, part in parts.items()) / KG
+
+    slips = {
+        "the decay rate is left at its value for 20 °C": {"temperature": 20},
+        "the temperature correction is upside down": {"temperature": 28},
+        "the inorganic solids are left out": {"feed_iss": 0, "cell_iss": 0},
+        "the feed's inorganic solids are left out": {"feed_iss": 0},
+        "the cells' own inorganic solids are left out": {"cell_iss": 0},
+        "the endogenous residue is left out": {"residue": 0},
+        "the inert organic solids are left out": {"inert": 0},
+        "the inert solids are left as COD, not turned into VSS": {"inert": 1.48},
+        "all of the COD counts as biodegradable": {"food": cod / water.biodegradable_cod},
+        "$f_{us}$ and $f_{up}$ are swapped": {"inert": 0.06 / 0.13},
+        "you keep the chapter's raw wastewater": {"water": ekama.RAW},
+        "you give the active mass alone": mass.active / KG,
+        "you give the sludge wasted in a day": mass.waste_sludge / KG,
+    }
     return Calculation(
         title="the sludge in the reactor",
         question=f"A plant for nitrogen removal treats {flow} ML/d at a sludge age of {srt} d and "
@@ -76,13 +115,7 @@ def sludge_held(draw: Draw) -> Calculation:
         answer=float(mass.tss) / KG,
         unit="kg TSS",
         tolerance=0.01,
-        mistakes={
-            "the decay rate is left at its value for 20 °C": float(
-                sizing.sludge_mass(water, flow * MEGALITRE, srt, 20).tss / KG
-            ),
-            "the inorganic solids are left out": float(mass.vss) / KG,
-            "the endogenous residue is left out": float(mass.tss - mass.endogenous) / KG,
-        },
+        mistakes=Slips(held, slips),
         hint="Correct the decay rate to 12 °C first. Then add four parts: active, endogenous, "
         "inert and inorganic. 1 ML/d at 1 mg/L is 1 kg/d.",
         solution=f"The biodegradable load is {flow * water.biodegradable_cod:,.0f} kg COD/d. It "
@@ -95,7 +128,24 @@ def sludge_held(draw: Draw) -> Calculation:
 def area_for_the_peak(draw: Draw) -> Calculation:
     flow, solids, peak = draw(10, 6, 14, 18), draw(4.0, 3.5, 4.5), draw(2.5, 2.0, 3.0)
     sludge = Vesilind(v0=6.5 / HOUR, n=0.41 / KG)
-    area = float(sizing.clarifier_area(sludge, solids * KG, flow * MEGALITRE, peak))
+
+    def size(
+        flow: float = flow * MEGALITRE, peak: float = peak, rating: float = 0.8, n: float = 0.41
+    ) -> float:
+        return peak * flow * HOUR / (rating * 6.5 * math.exp(-n * solids))
+
+    area = size()
+    slips = {
+        "the clarifier is sized for the average flow": {"peak": 1},
+        "the flow is divided by the peak factor": {"peak": 1 / peak},
+        "the flux rating is left out": {"rating": 1},
+        "the area is multiplied by the flux rating, not divided": {"rating": 1 / 0.8},
+        "you use $v_0$ for the settling velocity": {"n": 0},
+        "the exponent has lost its minus sign": {"n": -0.41},
+        "you use a power of 10 in place of $e$": {"n": 0.41 * math.log(10)},
+        "the flow is left in ML/d": {"flow": flow},
+        "you give the diameter": math.sqrt(4 * area / math.pi),
+    }
     return Calculation(
         title="area for the peak",
         question=f"The dry-weather flow is {flow} ML/d and the peak factor {peak}. The reactor "
@@ -103,11 +153,7 @@ def area_for_the_peak(draw: Draw) -> Calculation:
         "What clarifier area is needed at a flux rating of 0.8, in m²?",
         answer=area,
         unit="m²",
-        mistakes={
-            "the clarifier is sized for the average flow": area / peak,
-            "the flux rating is left out": 0.8 * area,
-            "the area is multiplied by the flux rating, not divided": 0.8**2 * area,
-        },
+        mistakes=Slips(size, slips),
         hint="Find the settling velocity at the reactor's concentration, and the peak flow in "
         "m³/h.",
         solution=f"The sludge settles at {sludge.velocity(solids * KG) * HOUR:.3f} m/h, and the "
@@ -134,8 +180,22 @@ def cheapest_reactor(draw: Draw) -> Design:
         if solids > 30 * KG:
             return f"It would hold {solids / KG:,.0f} kg/m³, which no clarifier could settle."
         extra = best.at(solids).total_cost / best.total_cost - 1
-        return f"It would run at {solids / KG:.2f} kg/m³, and the plant cost {extra:.1%} more."
+        more = apart(100 * extra, 0, 1)
+        return f"It would run at {solids / KG:.2f} kg/m³, and the plant cost {more}% more."
 
+    slips = {
+        "the area is priced as one clarifier": {"clarifiers": 1},
+        "there are three reactors as well": {"reactors": 3},
+        "the wastewater is taken as raw": {"water": ekama.RAW},
+        "the DSVI is used as if it were the SSVI": {"sludge": Vesilind.from_ssvi(dsvi)},
+        "you keep the chapter's DSVI": {"sludge": _BRIEF["sludge"]},
+        "you keep the chapter's sludge age": {"srt": _BRIEF["srt"]},
+        "you keep the chapter's flow": {"flow": _BRIEF["flow"]},
+        "the peak factor is left out": {"peak_factor": 1},
+        "the flow is left in ML/d": {"flow": flow},
+        "you give the clarifiers' area": best.area,
+        "you give the total cost": best.total_cost,
+    }
     return Design(
         title="the cheapest plant with three clarifiers",
         question=f"Size one reactor and three clarifiers for {flow} ML/d of Ekama's settled "
@@ -143,14 +203,7 @@ def cheapest_reactor(draw: Draw) -> Design:
         "mL/g and the peak factor 2.25. What reactor volume gives the least total cost, in m³?",
         answer=float(best.volume),
         unit="m³",
-        mistakes={
-            "the area is priced as one clarifier": float(
-                _cheapest(**brief | {"clarifiers": 1}).volume
-            ),
-            "the wastewater is taken as raw": float(
-                _cheapest(**brief | {"water": ekama.RAW}).volume
-            ),
-        },
+        mistakes=Slips(lambda **changes: _cheapest(**brief | changes).volume, slips),
         outcome=outcome,
         hint="`sizing.least_cost` takes `clarifiers=3`. It wants the flow in m³/d.",
         solution=f"The reactor holds {best.mass.tss / KG:,.0f} kg TSS. The cost is least at "

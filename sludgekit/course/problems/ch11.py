@@ -1,11 +1,11 @@
 """Exercises on the capacity of an existing plant."""
 
+import math
 from typing import Any
 
-from scipy.optimize import brentq
-
 from sludgekit import clarifier, sizing
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.course._replies import apart
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature import ekama
 from sludgekit.settling import Vesilind
 from sludgekit.units import KG, MEGALITRE
@@ -38,6 +38,16 @@ def twice_as_much(draw: Draw) -> Prediction:
         "happens to the capacity?",
         options=list(options),
         answer=answer,
+        reasons={
+            "It does not change": "The reactor and the clarifiers set the limit together. Ease "
+            "either, and the concentration shifts so that both can take more.",
+            "It rises by about a quarter": "That is the gain from easing the clarifiers, which a "
+            "thicker liquor soon eats up. More volume thins the liquor, and so it settles faster.",
+            "It rises by about 60%": "That is the gain from twice the volume. In the same reactor "
+            "more flow thickens the liquor, and its settling velocity falls exponentially.",
+            "It doubles": "Twice the flow makes twice the sludge and twice the overflow. Only one "
+            "of the two has been given twice the room.",
+        },
         hint="Sketch the reactor's line and the clarifier's curve. Only one of them moves, and "
         "the crossing slides along the other.",
         solution=f"{answer}: from {before.flow / MEGALITRE:.1f} to {after.flow / MEGALITRE:.1f} "
@@ -59,9 +69,20 @@ def rate_a_plant(draw: Draw) -> Calculation:
     rated = _rated(dsvi, **plant)
     flow = float(rated.flow) / MEGALITRE
 
-    def slip(**changes: Any) -> float:
+    def capacity(**changes: Any) -> float:
         return float(_rated(**{"dsvi": dsvi} | plant | changes).flow) / MEGALITRE
 
+    slips = {
+        "the wastewater is taken as raw": {"water": ekama.RAW},
+        "the peak factor is left out": {"peak_factor": 1},
+        "you keep the chapter's peak factor": {"peak_factor": _PEAK},
+        "you keep the chapter's sludge age": {"srt": ekama.PLANT["srt"]},
+        "the flux rating is left out": {"flux_rating": 1},
+        "you divide by the flux rating": {"flux_rating": 1, "area": area / 0.8},
+        "the DSVI is used as if it were the SSVI": {"dsvi": dsvi / 0.67},
+        "the peak flow is given in place of the dry-weather flow": 2.5 * flow,
+        "you give the concentration in kg/m³": rated.concentration / KG,
+    }
     return Calculation(
         title="rate a plant",
         question=f"A reactor of {volume:,} m³ and clarifiers of {area:,} m² treat Ekama's settled "
@@ -69,12 +90,7 @@ def rate_a_plant(draw: Draw) -> Calculation:
         "the peak factor 2.5 and the flux rating 0.8. What is the dry-weather capacity, in ML/d?",
         answer=flow,
         unit="ML/d",
-        mistakes={
-            "the peak factor is left out": slip(peak_factor=1),
-            "the flux rating is left out": slip(flux_rating=1),
-            "the peak flow is given in place of the dry-weather flow": 2.5 * flow,
-            "the DSVI is used as if it were the SSVI": slip(dsvi=dsvi / 0.67),
-        },
+        mistakes=Slips(capacity, slips),
         hint="`Vesilind.from_dsvi` gives $v_0$ and $n$. Find $m$, $B$ and $C$, solve "
         "$X = C e^{-nX}$, and put $X$ in the reactor's line. `sizing.capacity` will check you.",
         solution=f"Each m³/d keeps {rated.concentration * volume / rated.flow / KG:.2f} kg TSS in "
@@ -85,13 +101,29 @@ def rate_a_plant(draw: Draw) -> Calculation:
 
 def return_pumps(draw: Draw) -> Calculation:
     dsvi, srt = draw(150, 90, 180, 210), draw(20, 12, 25)
-    sludge, rated = Vesilind.from_dsvi(dsvi), _rated(dsvi, srt=srt)
+    rated = _rated(dsvi, srt=srt)
     flow, solids = float(rated.flow), float(rated.concentration)
 
-    def least(flow: float, area: float) -> float:
-        return clarifier.least_return_flow(sludge, flow=flow, area=area, mlss=solids) / MEGALITRE
+    def least(
+        peak: float = _PEAK, area: float = _AREA, dsvi: float = dsvi, srt: float = srt
+    ) -> float:
+        limit, sludge = _rated(dsvi, srt=srt), Vesilind.from_dsvi(dsvi)
+        flow, mlss = peak * float(limit.flow), float(limit.concentration)
+        return clarifier.least_return_flow(sludge, flow=flow, area=area, mlss=mlss) / MEGALITRE
 
-    answer = least(_PEAK * flow, _AREA)
+    answer = least()
+    slips = {
+        "the dry-weather flow is used": {"peak": 1},
+        "the area is cut by the flux rating": {"area": 0.8 * _AREA},
+        "you keep the chapter's DSVI": {"dsvi": 120},
+        "you keep the chapter's sludge age": {"srt": ekama.PLANT["srt"]},
+        "you give the ratio of the return flow to the dry-weather flow": answer * MEGALITRE / flow,
+        "you give the ratio of the return flow to the peak flow": answer
+        * MEGALITRE
+        / (_PEAK * flow),
+        "you give the peak flow itself": _PEAK * flow / MEGALITRE,
+        "you give the peak and return flows together": _PEAK * flow / MEGALITRE + answer,
+    }
     return Calculation(
         title="the return pumps",
         question=f"The chapter's plant runs at its settling limit, with a DSVI of {dsvi} mL/g and "
@@ -99,10 +131,7 @@ def return_pumps(draw: Draw) -> Calculation:
         "return flow that carries it through the wet-weather peak, in ML/d?",
         answer=answer,
         unit="ML/d",
-        mistakes={
-            "the dry-weather flow is used": least(flow, _AREA),
-            "the area is cut by the flux rating": least(_PEAK * flow, 0.8 * _AREA),
-        },
+        mistakes=Slips(least, slips),
         hint="`sizing.capacity` gives the flow and the concentration. Give the peak flow to "
         "`clarifier.least_return_flow`.",
         solution=f"The capacity is {flow / MEGALITRE:.1f} ML/d at {solids / KG:.2f} kg/m³, so the "
@@ -116,14 +145,34 @@ def the_town_grows(draw: Draw) -> Design:
     dsvi, added = draw(150, 130, 170, 190), draw(1200, 700, 950)
     target = 1.3 * ekama.RAW_FLOW
 
-    def flow(extra_volume: float, area: float = _AREA + added) -> float:
-        return float(_rated(dsvi, volume=_VOLUME + extra_volume, area=area).flow)
+    def needed(
+        area: float = _AREA + added,
+        dsvi: float = dsvi,
+        peak: float = _PEAK,
+        rating: float = 0.8,
+        load: float = target,
+        built: float = _VOLUME,
+    ) -> Any:
+        sludge = Vesilind.from_dsvi(dsvi)
+        thickest = math.log(rating * sludge.v0 * area / (peak * target)) / sludge.n
+        return sizing.sludge_mass(ekama.RAW, load, srt=20, temperature=14).tss / thickest - built
 
-    def needed(area: float) -> float:
-        return brentq(lambda extra: flow(extra, area) - target, 0, 10 * _VOLUME)
+    def outcome(volume: float) -> str:
+        flow = float(_rated(dsvi, volume=_VOLUME + volume, area=_AREA + added).flow)
+        return f"The plant could then take {apart(flow / MEGALITRE, target / MEGALITRE, 1)} ML/d."
 
-    extra = needed(_AREA + added)
+    extra = float(needed())
     solids = _rated(dsvi, volume=_VOLUME + extra, area=_AREA + added).concentration
+    slips = {
+        "the total volume is given, not the addition": {"built": 0},
+        "the third clarifier is left out": {"area": _AREA},
+        "you keep the chapter's DSVI": {"dsvi": 120},
+        "the DSVI is used as if it were the SSVI": {"dsvi": dsvi / 0.67},
+        "the peak factor is left out": {"peak": 1},
+        "the flux rating is left out": {"rating": 1},
+        "the mass of sludge is that of today's flow": {"load": ekama.RAW_FLOW},
+        "the reactor simply grows by 30%": 0.3 * _VOLUME,
+    }
     return Design(
         title="the town grows by 30%",
         question=f"The chapter's plant must take {target / MEGALITRE:.1f} ML/d. The council has "
@@ -132,16 +181,14 @@ def the_town_grows(draw: Draw) -> Design:
         "Leave aeration aside.",
         answer=extra,
         unit="m³",
-        mistakes={
-            "the total volume is given, not the addition": _VOLUME + extra,
-            "the third clarifier is left out": needed(_AREA),
-        },
-        outcome=lambda volume: f"The plant could then take {flow(volume) / MEGALITRE:.1f} ML/d.",
+        mistakes=Slips(needed, slips),
+        safe="above",
+        outcome=outcome,
         hint="No iteration is needed. The flow is known, so the clarifier's equation gives the "
         "highest concentration, and the mass of sludge then gives the volume.",
         solution=f"At the new peak, {_AREA + added:,} m² can settle {solids / KG:.2f} kg/m³. The "
         f"new load keeps {solids * (_VOLUME + extra) / KG:,.0f} kg TSS, which needs "
-        f"{_VOLUME + extra:,.0f} m³: {extra:,.0f} m³ more than there is.",
+        f"{math.ceil(_VOLUME + extra):,} m³: {math.ceil(extra):,} m³ more than there is.",
     )
 
 

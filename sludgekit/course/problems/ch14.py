@@ -1,11 +1,14 @@
 """Chapter 14: your own data. The readings in these problems are made up."""
 
+import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from sludgekit import clarifier, fitting
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
+from sludgekit.course._replies import apart
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.kinetics import Monod
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import CM, HOUR, KG, MINUTE
@@ -34,6 +37,13 @@ def one_more_bottle(draw: Draw) -> Prediction:
         "ultimate BOD the most, read it:",
         options=options[start:] + options[:start],
         answer=min(widths, key=widths.__getitem__),
+        reasons={
+            "on day 0.5": "So early, the BOD is nearly $kLt$: it tells the product, and not $L$.",
+            "on day 3, as a repeat": "A repeat checks the scatter, but says nothing new of where "
+            "the curve levels off.",
+            "on day 6": "That helps, but the curve is still climbing there, so a high $L$ with a "
+            "low $k$ fits about as well as the reverse.",
+        },
         hint="Where does the curve depend most on $L$, and least on $k$?",
         solution=f"If the new reading lands on the fitted curve, the interval is this wide: "
         f"{outcomes}. Early readings fix only the product $kL$. A late one is almost $L$ itself.",
@@ -46,19 +56,27 @@ def zone_velocity(draw: Draw) -> Calculation:
     fall = speed * np.maximum(minutes - lag, 0)
     heights = np.round(np.where(fall < 40, 100 - fall, 40 + 20 * np.exp(2 - fall / 20)), 1)
     zone = fitting.zone_velocity(minutes * MINUTE, heights * CM)
-    whole = fitting.straight_line(minutes * MINUTE, heights * CM)
+
+    def velocity(first: int = 2, last: int = 6, line: bool = False) -> float:
+        used = list(range(first, last + 1)) if line else [first, last]
+        return -np.polyfit(minutes[used] * MINUTE, heights[used] * CM, 1)[0] * HOUR
+
+    slips = {
+        "you divide the whole fall by the whole time": {"first": 0, "last": 8},
+        "you fit one line through every reading": {"first": 0, "last": 8, "line": True},
+        "you count from time zero, lag and all": {"first": 0},
+        "you fit a line to the first 12 minutes, lag and all": {"first": 0, "line": True},
+        "you count on to 20 minutes, when the sludge is packing": {"last": 7},
+        "you count on to 30 minutes, when the sludge has packed": {"last": 8},
+        "you take the fall in two minutes for that in one": 2 * zone.velocity * HOUR,
+    }
     return Calculation(
         title="a zone velocity",
         question=f"At {_listed(minutes)} minutes, the interface in a column stands at "
         f"{_listed(heights)} cm. What is the zone settling velocity, in m/h?",
         answer=zone.velocity * HOUR,
         unit="m/h",
-        mistakes={
-            "you divide the whole fall by the whole time": (100 - heights[-1]) * CM / 0.5,
-            "you fit one line through every reading": -whole.slope * HOUR,
-            "you count from time zero, lag and all": (100 - heights[6]) * CM / 0.2,
-            "you leave it in cm/min": zone.velocity * MINUTE / CM,
-        },
+        mistakes=Slips(velocity, slips),
         tolerance=0.01,
         hint="Work out the fall in each interval. Use only those in which it is steady.",
         solution=f"From 4 to 12 minutes the interface falls a steady "
@@ -72,7 +90,8 @@ def half_saturation(draw: Draw) -> Calculation:
     substrate = np.array([10, 25, 50, 100, 200, 400])
     rate = np.round(truth.rate(substrate) + np.array([-0.12, 0.1, -0.05, 0.08, -0.1, 0.05]), 2)
     fit = fitting.growth_law(substrate, rate)
-    shortcut = fitting.lineweaver_burk(substrate, rate).half_saturation
+    line = fitting.lineweaver_burk(substrate, rate)
+    hanes_slope, hanes_intercept = np.polyfit(substrate, substrate / rate, 1)
     estimate = fit.estimates["half_saturation"]
     return Calculation(
         title="the half-saturation constant",
@@ -82,14 +101,19 @@ def half_saturation(draw: Draw) -> Calculation:
         answer=estimate.value,
         unit="mg/L",
         mistakes={
-            "you fit the Lineweaver-Burk line": shortcut,
+            "you fit the Lineweaver-Burk line": line.half_saturation,
+            "you give the slope of the Lineweaver-Burk line": line.half_saturation / line.mu_max,
+            "you fit the Hanes line, $S/\\mu$ against $S$": hanes_intercept / hanes_slope,
+            "you fit the Eadie-Hofstee line": -np.polyfit(rate / substrate, rate, 1)[0],
             "you take the fastest reading for $\\mu_{max}$": float(
                 np.interp(rate.max() / 2, rate, substrate)
             ),
+            "you give $\\mu_{max}$": fit.estimates["mu_max"].value,
+            "you give half of $\\mu_{max}$": fit.estimates["mu_max"].value / 2,
         },
         hint="Give the two lists to `fitting.growth_law`, or paste them into the growth explorer.",
         solution=f"The direct fit gives {estimate}. The Lineweaver-Burk line gives "
-        f"{shortcut:.0f} mg/L, because it bends to suit the slowest rate.",
+        f"{line.half_saturation:.0f} mg/L, because it bends to suit the slowest rate.",
     )
 
 
@@ -101,15 +125,25 @@ def return_pumps(draw: Draw) -> Design:
     sludge, rival = (
         fitting.settling_law(solids, speeds / HOUR, law).law for law in (Vesilind, PowerLaw)
     )
-    least = clarifier.least_return_flow(sludge, flow=flow, area=area, mlss=mlss)
-    by_rival = clarifier.least_return_flow(rival, flow=flow, area=area, mlss=mlss)
+
+    def pumped(law: Any = sludge, area: float = area, per: float = 1) -> float:
+        return clarifier.least_return_flow(law, flow=flow, area=area, mlss=mlss) / per
+
+    least, by_rival = pumped(), pumped(rival)
 
     def outcome(chosen: float) -> str:
         point = clarifier.state_point(sludge, flow=flow, return_flow=chosen, area=area, mlss=mlss)
-        return (
-            f"The clarifier would carry {point.solids_loading / point.capacity:.0%} of its limit."
-        )
+        load = apart(100 * point.solids_loading / point.capacity, 100)
+        return f"The clarifier would carry {load}% of its limit."
 
+    slips = {
+        "you use the power law, which fits these cylinders worse": {"law": rival},
+        "the area is cut by a flux rating of 0.8": {"area": 0.8 * area},
+        "you give the recycle ratio": {"per": flow},
+        "you give the underflow velocity in m/d": {"per": area},
+        "you give the feed and return flows together": flow + least,
+        "you give the concentration of the return sludge": mlss * (flow + least) / least,
+    }
     return Design(
         title="from cylinders to pumps",
         question=f"Cylinders of {_listed(solids / KG)} g/L settle at {_listed(speeds, '.2f')} m/h. "
@@ -117,13 +151,14 @@ def return_pumps(draw: Draw) -> Design:
         "settling law that fits better, what is the least return flow, in m³/d?",
         answer=least,
         unit="m³/d",
-        mistakes={"you use the power law, which fits these cylinders worse": by_rival},
+        mistakes=Slips(pumped, slips),
+        safe="above",
         outcome=outcome,
         hint="`fitting.settling_law` takes g/m³ and m/d. Compare the `.aic` of the two laws, then "
         "give the better `.law` to `clarifier.least_return_flow`.",
         solution=f"Against $X$, $\\ln v_s$ is straight, so take Vesilind's law. The underflow line "
-        f"touches its flux curve at {least:,.0f} m³/d. The power law is too kind to thick sludge, "
-        f"and would ask for only {by_rival:,.0f}.",
+        f"touches its flux curve at {math.ceil(least):,} m³/d. The power law is too kind to thick "
+        f"sludge, and would ask for only {by_rival:,.0f}.",
     )
 
 
