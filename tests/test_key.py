@@ -1,13 +1,17 @@
 import csv
+import errno
 import io
 import re
+from pathlib import Path
 
+import openpyxl
 import pytest
 
 from sludgekit.classroom.key import answer_key
 from sludgekit.course import Exercises
 from sludgekit.course.problem import Calculation
 from sludgekit.course.problems import ch04
+from sludgekit.tables import TableWarning
 
 
 @pytest.fixture
@@ -109,3 +113,113 @@ def test_a_class_shares_solved_problems_but_each_student_keeps_their_own(roster,
     assert sorted(solved) == [10, 21, 22, 23]
     for row in rows:
         assert row["answer"] == Exercises(4, row["student_id"]).problem(1).key
+
+
+def ids_in(path, **options):
+    return list(dict.fromkeys(row["student_id"] for row in key_rows(path, **options)))
+
+
+CANVAS = """Student,ID,SIS User ID,SIS Login ID,Section,Quiz (5),Current Score
+,,,,,Manual Posting,
+    Points Possible,,,,,10.00,(read only)
+"Ash, Max",901,0031,mash,CE 3,4.00,40
+"Sum, Li",902,0032,lsum,CE 3,,
+"Student, Test",999,,5f3a9c,CE 3,,
+"""
+BRIGHTSPACE = "OrgDefinedId,Username,End-of-Line Indicator\n#0031,#mash,#\n#0032,#lsum,#\n"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "options", "ids"),
+    [
+        (CANVAS, {}, ["0031", "0032"]),
+        (CANVAS, {"column": "SIS Login ID"}, ["mash", "lsum"]),
+        ("Student,ID,SIS Login ID,Section\nPoints Possible,,,\nAsh,901,mash,A", {}, ["mash"]),
+        (BRIGHTSPACE, {}, ["0031", "0032"]),
+        (BRIGHTSPACE, {"column": "OrgDefinedId"}, ["0031", "0032"]),
+        ("Username,End-of-Line Indicator\n#mash,#\n#lsum,#", {}, ["mash", "lsum"]),
+        ("Last Name\tUsername\tQuiz [Total Pts: 5] |8\nAsh\tmash\t4", {}, ["mash"]),
+        ("Last Name\tUsername\tStudent ID\nAsh\tmash\t0031", {}, ["0031"]),
+        ("Surname,ID number,Email address\nAsh,0031,m@example.edu", {}, ["0031"]),
+        ('ID,Name\n"=""0031""",Ash', {}, ["0031"]),
+        ("Name,ID\nMax,31\nTotal,32\n# Li,33\nPage 2,34", {}, ["31", "32", "33", "34"]),
+        ("ID\nmax\n#b7\nabc 123\nmean", {}, ["max", "#b7", "abc 123", "mean"]),
+        ("Name\nMax Ash\nLi Sum", {"column": "Name"}, ["Max Ash", "Li Sum"]),
+    ],
+)
+def test_an_id_is_what_the_student_types_and_no_student_is_dropped(roster, text, options, ids):
+    assert ids_in(roster(text), **options) == ids
+
+
+@pytest.mark.parametrize("id_first", [True, False])
+@pytest.mark.parametrize(
+    "stray",
+    [
+        "```",
+        "-----",
+        "Total,2",
+        "2 students",
+        "# from the registry, in May",
+        "Exported 3 May, 2026",
+    ],
+)
+def test_a_stray_line_is_reported_and_is_no_student(roster, stray, id_first):
+    lines = ["ID,Name", "31,Ash", "32,Sum"] if id_first else ["Name,ID", "Ash,31", "Sum,32"]
+    with pytest.warns(TableWarning, match="Row 4 was left out"):
+        assert ids_in(roster("\n".join([*lines, stray]))) == ["31", "32"]
+
+
+@pytest.mark.parametrize("stray", ["Let me know if that helps!", "2026-05-03", "ID", "END"])
+def test_a_stray_line_below_ids_alone_is_no_student(roster, stray):
+    with pytest.warns(TableWarning, match="Row 3 was left out"):
+        assert ids_in(roster(f"ID\n31\n{stray}\n")) == ["31"]
+
+
+def test_one_word_among_numbers_is_a_student_only_if_it_has_a_full_row(roster):
+    with pytest.warns(TableWarning) as notes:
+        assert ids_in(roster("ID,Name\n31,Ash\nlsum,Sum\n33,Yew\nThanks")) == ["31", "lsum", "33"]
+    assert [str(note.message)[:14] for note in notes] == ["Row 3 is taken", "Row 5 was left"]
+
+
+def test_a_student_with_words_for_an_id_is_not_passed_over(roster):
+    with pytest.raises(ValueError, match="Row 3 has no"):
+        key_rows(roster("ID,Name\n31,Ash\nnot yet known,Sum\n33,Yew"))
+
+
+def test_an_empty_id_column_gives_way_to_logins_but_only_offers_email(roster):
+    with pytest.warns(TableWarning, match='"Student ID" is empty'):
+        assert ids_in(roster("Username\tStudent ID\nmash\t\n")) == ["mash"]
+    path = roster("Surname,ID number,Email address\nAsh,,m@example.edu\n")
+    with pytest.raises(ValueError, match=r'"ID number" is empty.*--column "Email address"'):
+        key_rows(path, skip_empty=True)
+    assert ids_in(path, column="Email address") == ["m@example.edu"]
+
+
+def test_a_workbook_gives_each_id_as_its_cell_shows_it(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Student ID"], [8], [9]):
+        book.active.append(row)
+    book.active["A2"].number_format, book.active["A3"].number_format = '"B"0000', "000"
+    book.save(tmp_path / "roster.xlsx")
+    assert ids_in(tmp_path / "roster.xlsx") == ["B0008", "009"]
+
+
+def test_a_full_disk_leaves_the_earlier_key_whole(roster, tmp_path, monkeypatch):
+    path, key = roster("ID\n007\n"), tmp_path / "key.csv"
+    answer_key(path, key, chapters=[4])
+    before, really_open = key.read_bytes(), Path.open
+
+    class Full(io.FileIO):
+        def write(self, content):
+            super().write(content[:50])
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    def open_on_a_full_disk(file, mode="r", *args, **options):
+        return really_open(file, mode, *args, **options) if "r" in mode else Full(file, mode)
+
+    monkeypatch.setattr(Path, "open", open_on_a_full_disk)
+    with pytest.raises(OSError, match=r"No space.*key\.csv"):
+        answer_key(path, key, chapters=[2])
+    assert key.read_bytes() == before
+    assert sorted(tmp_path.iterdir()) == [key, path]
