@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader of our output has seen enough, as `head` does
         return 1
     except (ValueError, OSError) as error:
-        print(f"sludgekit: {error}", file=sys.stderr)
+        _tell(error)
         return 2
 
 
@@ -71,18 +71,36 @@ def _parser() -> argparse.ArgumentParser:
 
     key = commands.add_parser("key", help="write each student's answers as CSV")
     key.add_argument("roster", type=Path, metavar="ROSTER", help="a CSV, TSV or xlsx file of IDs")
-    key.add_argument("-o", "--output", type=Path, help="a file to write, in place of the screen")
-    key.add_argument("--chapter", type=int, action="append", help="only this chapter; repeatable")
-    key.add_argument("--column", help="the header of the ID column")
+    _add_class_options(key)
     key.add_argument("--skip-empty", action="store_true", help="pass over rows that have no ID")
-    key.add_argument("--encoding", help="the roster's encoding, such as cp1250")
-    key.add_argument("--sheet", help="the sheet of a workbook")
     key.set_defaults(run=_key)
+
+    mark = commands.add_parser("mark", help="mark handed-in notebooks")
+    mark.add_argument("folder", type=Path, metavar="FOLDER", help="a folder or a zip of notebooks")
+    _add_class_options(mark)
+    mark.add_argument("--roster", type=Path, metavar="FILE", help="a class list to match IDs to")
+    mark.add_argument("--gradebook", type=Path, metavar="FILE", help="an export to fill a copy of")
+    mark.add_argument("--into", metavar="COLUMN", help="the gradebook's column to fill")
+    mark.add_argument("--points", type=float, help="what full marks are worth in the gradebook")
+    mark.set_defaults(run=_mark)
 
     refresh = commands.add_parser("refresh", help="for maintainers: store fresh notebook outputs")
     refresh.add_argument("chapters", nargs="*", metavar="NN", help="only these chapters")
     refresh.set_defaults(run=_refresh)
     return parser
+
+
+def _add_class_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("-o", "--output", type=Path, metavar="FILE", help="a file to write, in place of the screen")
+    add("--chapter", type=int, action="append", help="only this chapter; repeatable")
+    add("--column", help="the header of the roster's ID column")
+    add("--encoding", help="the roster's encoding, such as cp1250")
+    add("--sheet", help="the sheet of a workbook")
+
+
+def _tell(message: object, *_: object, **__: object) -> None:
+    print(f"sludgekit: {message}", file=sys.stderr)
 
 
 def _lab(options: argparse.Namespace) -> int:
@@ -126,7 +144,7 @@ def _key(options: argparse.Namespace) -> int:
     from sludgekit.classroom.key import answer_key
 
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: print(f"sludgekit: {message}", file=sys.stderr)
+        warnings.showwarning = _tell
         text = answer_key(
             options.roster,
             options.output,
@@ -137,6 +155,27 @@ def _key(options: argparse.Namespace) -> int:
             sheet=options.sheet,
         )
     print(f"Wrote {options.output}\n" if options.output else text, end="")
+    return 0
+
+
+def _mark(options: argparse.Namespace) -> int:
+    from sludgekit.classroom.marking import mark
+
+    passed = ("roster", "gradebook", "into", "points", "column", "encoding", "sheet")
+    with warnings.catch_warnings():
+        warnings.showwarning = _tell
+        marking = mark(
+            options.folder,
+            options.output,
+            chapters=options.chapter or (),
+            **{name: getattr(options, name) for name in passed},
+        )
+    for file, finding in marking.findings:
+        _tell(f"{file}: {finding}")
+    if not options.output:
+        print(marking.csv, end="")
+    for file in marking.written:
+        print(f"Wrote {file}", file=sys.stdout if options.output else sys.stderr)
     return 0
 
 

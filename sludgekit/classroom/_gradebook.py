@@ -1,0 +1,143 @@
+"""Fill one column in a copy of a platform's gradebook, and leave every other byte as it was."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import count
+from pathlib import Path
+
+from sludgekit._files import write_whole
+from sludgekit.classroom._marks import Mark
+from sludgekit.classroom._roster import Roster, cell_at
+from sludgekit.classroom._submissions import Report
+from sludgekit.classroom._variants import problems
+from sludgekit.course.problem import OpenQuestion
+
+# An assignment's header: in Canvas and Moodle, in Blackboard, and in Brightspace.
+_ASSIGNMENT = re.compile(
+    r"(?:Assignment: )?(.+?) (?:\((?:\d+|Real)\)|(?:\[.*\] ?)?\|\w+|Points Grade(?: <.*>)?)"
+)
+_SUM = re.compile(r"(?i)(.* )?total|overall grade")
+_POINTS = re.compile(r"(?:Total Pts: |MaxPoints:)([\d.,]+)")
+
+
+class Gradebook:
+    """`into` names the column to fill. Marks are scaled to `points`, or to the column's own."""
+
+    def __init__(self, roster: Roster, into: str | None, points: float | None) -> None:
+        if roster.separator is None:
+            raise ValueError(f"{roster.path} is a workbook. Export the gradebook as CSV.")
+        if points is not None and not 0 < points < math.inf:
+            raise ValueError(f"--points must be a positive number, not {points:g}.")
+        self.roster, self.separator = roster, roster.separator
+        self.students = roster.students(by_any_id=True)
+        self.column = self._choose_column(into)
+        self.points = points or self._stated_points()
+
+    def fill(
+        self, marks: list[Mark], chapters: Collection[int], folder: Path, report: Report
+    ) -> str:
+        """Write the copy into `folder`, and say what was done."""
+        every = [problem for each in set(chapters) for problem in problems(each, "").values()]
+        out_of = sum(not isinstance(problem, OpenQuestion) for problem in every)
+        points = self.points or out_of
+        rows = self.roster.rows
+        has_commas = any(re.fullmatch(r"\d+,\d+", cell) for row in rows.values() for cell in row)
+        row_of = {student.id: student.row for student in self.students}
+        theirs = defaultdict(list)
+        for mark in marks:
+            theirs[mark.student_id].append(mark)
+        cells = {}
+        for student_id, own in theirs.items():
+            if any(mark.contested for mark in own):
+                report(own[0].file, f"The gradebook's cell for {student_id} is left for you.")
+            else:
+                value = round(points * sum(mark.score for mark in own) / out_of, 2)
+                cells[row_of[student_id]] = f"{value:g}".replace(".", "," if has_commas else ".")
+
+        if self.column is None:
+            name = f"sludgekit chapter {' and '.join(map(str, sorted(set(chapters))))}"
+            name += " Points Grade" if self.roster.is_brightspace else ""
+            ends = self.roster.columns(["End-of-Line Indicator"])
+            column, replaced = min([*ends, len(self.roster.header)]), 0
+            edits = dict.fromkeys(rows, "") | dict.fromkeys(self._points_rows(), f"{points:g}")
+            edits |= {self.roster.top: name} | cells
+        else:
+            name, column, edits = self.roster.header[self.column], self.column, cells
+            replaced = sum(self._is_marked(row, column) for row in cells)
+        content = _edited(self.roster.path, self.separator, column, edits, self.column is None)
+        copy = _free_name(folder, self.roster.path, content)
+        write_whole(copy, content)
+        return (
+            f'{copy}: "{name}" is filled for {len(cells)} of {len(self.students)} students, out of '
+            f"{points:g}" + (f", in place of an earlier mark for {replaced}" if replaced else "")
+        )
+
+    def _choose_column(self, into: str | None) -> int | None:
+        """The one named, or the only assignment, or the only empty one. None is a new column."""
+        roster = self.roster
+        found = enumerate(map(_ASSIGNMENT.fullmatch, roster.header))
+        titles = {index: name[1] for index, name in found if name and not _SUM.fullmatch(name[1])}
+        fits = list(titles)
+        if into is not None:
+            fits = roster.columns([into]) or [i for i in fits if titles[i].lower() == into.lower()]
+        elif len(fits) > 1:
+            fits = [i for i in fits if not any(self._is_marked(s.row, i) for s in self.students)]
+        elif not (fits or roster.is_blackboard):  # which would make it text, worth nothing
+            return None
+        if len(fits) == 1:
+            return fits[0]
+        if not titles:
+            raise ValueError(f"{roster.path} lacks the assignment. Create it, and export again.")
+        choices = ", ".join(f'"{roster.header[index]}"' for index in titles)
+        raise ValueError(f"Name the column to fill with --into. {roster.path} has {choices}.")
+
+    def _is_marked(self, row: int, column: int) -> bool:
+        return cell_at(self.roster.rows[row], column) not in ("", "-", "Needs Grading")
+
+    def _points_rows(self) -> list[int]:
+        return [number for number, row in self.roster.rows.items() if row[0] == "Points Possible"]
+
+    def _stated_points(self) -> float | None:
+        if self.column is None:
+            return None
+        stated = _POINTS.findall(self.roster.header[self.column])
+        stated += [cell_at(self.roster.rows[row], self.column) for row in self._points_rows()]
+        for text in stated:
+            if re.fullmatch(r"\d+([.,]\d+)*", text):  # the last mark is the decimal one
+                return float(re.sub(r"[.,](?=.*[.,])", "", text).replace(",", "."))
+        return None
+
+
+def _edited(path: Path, separator: str, column: int, edits: dict[int, str], insert: bool) -> bytes:
+    """The file with a new cell in some rows. A CSV writer would quote the others in its own way."""
+    content = path.read_bytes()
+    # Separators, quotes and digits are the same bytes in every code page, and in UTF-8.
+    codec = "latin-1"
+    if b"\0" in content:
+        codec = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    text = content.decode(codec)
+    if "\0" in text:
+        raise ValueError(f"{path} is in an unusual encoding. Save it as CSV UTF-8.")
+    start = re.split(r'(?i)^((?:\ufeff|ï»¿)?(?:"?sep=[^\r\n]*(?:\r\n?|\n))?)', text, maxsplit=1)
+    pieces, cells, rows = [start[1]], [], count(1)
+    mark = re.escape(separator)
+    for cell, end in re.findall(rf'( *(?:"[^"]*")*[^{mark}\r\n]*)({mark}|\r\n?|\n|\Z)', start[2]):
+        cells.append(cell)
+        if end == separator:
+            continue
+        if (new := edits.get(next(rows))) is not None:
+            cells += [""] * (column + (not insert) - len(cells))
+            is_quoted = separator in new or cells[column - insert].startswith('"')
+            cells[column : column + (not insert)] = [f'"{new}"' if is_quoted else new]
+        pieces += [separator.join(cells), end]
+        cells = []
+    return "".join(pieces).encode(codec)
+
+
+def _free_name(folder: Path, export: Path, content: bytes) -> Path:
+    """An earlier copy that differs may hold the teacher's own changes, so it is kept."""
+    tails = ("-marked" if number == 1 else f"-marked-{number}" for number in count(1))
+    names = (folder / f"{export.stem}{tail}{export.suffix}" for tail in tails)
+    return next(name for name in names if not name.exists() or name.read_bytes() == content)
