@@ -1,7 +1,9 @@
 """Stiff integration that gives an answer or says that it has none."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,9 @@ from sludgekit._arrays import Array
 from sludgekit._checks import InfeasibleError
 
 _MOST_STEPS = 100_000  # between two points
+
+# Told how much of a run is done: 0 as it begins, and 1 as it ends, well or not. A notebook sets it.
+watcher: Callable[[float], None] | None = None
 
 
 def integrate(
@@ -31,3 +36,19 @@ def integrate(
     if not np.isfinite(path).all():
         raise InfeasibleError(failure)
     return path
+
+
+@contextmanager
+def watched(rates: Callable[..., Array], share: Callable[[float], float]) -> Iterator[Any]:
+    """The same `rates`, which now and then tell the `watcher` the `share` done at their time."""
+    tell, calls = watcher or (lambda _: None), count()
+
+    def telling(time: float, state: Array) -> Array:
+        if next(calls) % 200 == 0:
+            tell(min(share(time), 0.999))
+        return rates(time, state)
+
+    try:
+        yield telling
+    finally:
+        tell(1)

@@ -26,6 +26,7 @@ Progress = Callable[[int, int], object]
 
 _NUDGE = 1e-3  # of a parameter's logarithm: far above the noise of an optimum
 _LARGEST_FACTOR = 100.0
+_MOST_SAMPLES = 10_000
 
 
 def vary(base: Base, changes: Mapping[str, float]) -> Base:
@@ -81,11 +82,11 @@ def sample(
     """Copies of a record, each parameter spread evenly and independently over its (low, high).
 
     The points are a scrambled Halton sequence, which leaves fewer gaps than random numbers do.
-    The same seed gives the same copies, and a larger count adds to them.
+    The same seed gives the same copies, and a larger `count`, up to 10,000, adds to them.
     """
     from scipy.stats import qmc  # slow to import
 
-    _checks.count(count=count)
+    _checks.count(_MOST_SAMPLES, count=count)
     if not isinstance(seed, Integral) or seed < 0:
         raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}")
     _require_paths(base, Mapping, ranges=ranges)
@@ -98,7 +99,9 @@ def sample(
         for end in ends:  # an impossible end is refused even if no point falls near it
             vary(base, {path: end})
     low, high = as_array(list(ranges.values())).T
-    points = low + (high - low) * qmc.Halton(len(ranges), rng=seed).random(count)
+    # Before scipy 1.15 there is no `rng=`, and a bare number for `seed=` gives other points.
+    sequence = qmc.Halton(len(ranges), seed=np.random.default_rng(seed))
+    points = low + (high - low) * sequence.random(count)
     return [vary(base, dict(zip(ranges, point, strict=True))) for point in points.tolist()]
 
 

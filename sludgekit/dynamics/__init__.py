@@ -4,6 +4,7 @@ Heydweiller (1974, chapter V) left stability under a varying feed for future wor
 stages (chapter III), restores their accumulation terms, and gives the clarifier depth.
 """
 
+from sludgekit.dynamics._burger_diehl import BurgerDiehl
 from sludgekit.dynamics._clarifier import LayeredClarifier, Takacs
 from sludgekit.dynamics._patterns import Pattern, daily, interpolated, pulse
 from sludgekit.dynamics._plant import Conditions, Plant
@@ -11,6 +12,7 @@ from sludgekit.dynamics._recovery import recovery_time
 from sludgekit.dynamics._simulation import History, State, simulate, steady_state
 
 __all__ = [
+    "BurgerDiehl",
     "Conditions",
     "History",
     "LayeredClarifier",

@@ -75,7 +75,8 @@ class LayeredClarifier(Record):
 
     Between two layers, solids settle at the lesser of the flux that the upper can give and the
     flux that the lower can take (Godunov's rule). Nothing reacts, and sludge does not compress.
-    `feed_level` is the depth of the inlet as a fraction of the whole.
+    `feed_level` is the depth of the inlet as a fraction of the whole. Each layer stirs what it
+    holds, so a storm's result depends much on their number; that of `BurgerDiehl` does not.
 
     >>> bsm1 = LayeredClarifier(Takacs(), area=1500, depth=4, layers=10)
     >>> profile = bsm1.steady_profile(inflow=36_892, mlss=3269.82, underflow=18_831)
@@ -130,6 +131,7 @@ class LayeredClarifier(Record):
         return _solver.come_to_rest(
             lambda _, solids: self._solids_rates(solids, mlss, inflow, underflow),
             np.zeros(self.layers),
+            _solver.neighbours(self.layers),
         )
 
     @_checks.guarded
@@ -161,11 +163,12 @@ class LayeredClarifier(Record):
         def rates(time: float, solids: Array) -> Array:
             return self._solids_rates(solids, *(p.function(time) for p in patterns.values()))
 
-        solids = _solver.integrate(rates, as_array(start) + np.zeros(self.layers), times, stops)
-        return times, solids
+        first, links = as_array(start) + np.zeros(self.layers), _solver.neighbours(self.layers)
+        return times, _solver.integrate(rates, first, times, stops, links=links)
 
     def _solids_rates(self, solids: Array, mlss: Any, inflow: float, underflow: float) -> Array:
-        return self._carried(solids, mlss, inflow, underflow) + self._settled(solids, mlss)
+        given = solids, mlss, inflow, underflow
+        return self._carried(*given) + self._settled(*given)
 
     def _carried(self, contents: Array, entering: Any, inflow: float, underflow: float) -> Array:
         """What the water does to any concentration, g/m³/d. Layers lie along the last axis."""
@@ -174,7 +177,7 @@ class LayeredClarifier(Record):
         rates[..., self.feed_layer] += inflow / self._layer_volume * entering
         return rates
 
-    def _settled(self, solids: Array, mlss: Any) -> Array:
+    def _settled(self, solids: Array, mlss: Any, inflow: Any = 0.0, underflow: Any = 0.0) -> Array:
         """What gravity does to the solids, g/m³/d. None settle through the surface or floor."""
         crest = self.sludge._crest
         sides = np.array([np.minimum(solids[..., :-1], crest), np.maximum(solids[..., 1:], crest)])

@@ -13,6 +13,7 @@ from sludgekit._arrays import Array
 from sludgekit._records import Record, quantity
 from sludgekit.dynamics._clarifier import LayeredClarifier
 from sludgekit.dynamics._patterns import Pattern, Varying, as_pattern
+from sludgekit.dynamics._solver import neighbours
 from sludgekit.kinetics import GrowthLaw
 from sludgekit.tower import Structure
 
@@ -96,6 +97,14 @@ class Plant(Record):
         """The mixed volumes: the stages, then the clarifier's layers."""
         return self._structure.stages + (self.clarifier.layers if self.clarifier else 0)
 
+    @property
+    def _links(self) -> Array:
+        """A layer feels its neighbours and the stages. A stage feels the stages and the floor."""
+        stages = self._structure.stages
+        piped = np.zeros((self._cells, self._cells))
+        piped[:, :stages] = piped[:stages, -1] = 1
+        return np.tile(piped, (2, 2)) + neighbours(2 * self._cells)
+
 
 def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], Array]:
     """The rates of change, g/m³/d, of a state that lists S in every cell and then X."""
@@ -129,7 +138,8 @@ def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], A
         if clarifier:
             returned = layers[..., -1]
             change[..., stages:] = clarifier._carried(layers, mixed_liquor, inflow, underflow)
-            change[:, 1, stages:] += clarifier._settled(layers[:, 1], mixed_liquor[:, 1])
+            settled = clarifier._settled(layers[:, 1], mixed_liquor[:, 1], inflow, underflow)
+            change[:, 1, stages:] += settled
         else:
             returned = mixed_liquor * (1, inflow / underflow)
 

@@ -147,7 +147,8 @@ def steady_state(plant: Plant, conditions: Conditions) -> State:
     conditions = conditions.at(0)
     seeded = np.zeros((2, plant._cells))
     seeded[1, : plant._structure.stages] = _SEED
-    contents = _solver.come_to_rest(balances(plant, conditions), seeded.ravel()).reshape(2, -1)
+    rates = balances(plant, conditions)
+    contents = _solver.come_to_rest(rates, seeded.ravel(), plant._links).reshape(2, -1)
     if contents[1].max() < _TRACE:
         contents[1] = 0
     return State(plant, conditions, contents)
@@ -190,5 +191,7 @@ def simulate(
     if start._contents.shape != (2, plant._cells) or start.biomass.size != plant._structure.stages:
         raise ValueError("start must be one state of a plant with as many stages and layers")
     rates = balances(plant, conditions)
-    states = _solver.integrate(rates, start._contents.ravel(), times, stops, tolerance)
+    states = _solver.integrate(
+        rates, start._contents.ravel(), times, stops, tolerance, links=plant._links
+    )
     return History(plant, conditions, states.reshape(times.size, 2, -1), times)

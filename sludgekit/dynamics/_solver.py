@@ -47,34 +47,68 @@ def probe_times(stops: Array) -> Array:
     return np.union1d(stops, np.arange(0, stops[-1], HOUR / 4))
 
 
+def neighbours(size: int) -> Array:
+    """The `links` of a stack of layers."""
+    return np.tri(size, k=1) - np.tri(size, k=-2)
+
+
 def integrate(
-    rates: Rates, start: Array, times: Array, stops: Array, tolerance: float = TOLERANCE
+    rates: Rates,
+    start: Array,
+    times: Array,
+    stops: Array,
+    tolerance: float = TOLERANCE,
+    *,
+    links: Array | None = None,
+    floor: float = 0.0,
 ) -> Array:
-    """The state at each of `times`, one to a row. LSODA starts afresh at each stop."""
+    """The state at each of `times`, one to a row. LSODA starts afresh at each stop.
 
-    def jacobian(time: float, state: Array) -> Array:
-        # One call on a stack of nudged states costs little more than a call on one state.
-        nudges = _NUDGE * (np.abs(state) + _NEGLIGIBLE)
-        stack = rates(time, np.vstack([state, state + np.diag(nudges)]))
-        return (stack[1:] - stack[0]).T / nudges
-
+    `links` is zero where a rate (row) cannot depend on a concentration (column).
+    """
+    jacobian = _jacobian(rates, np.ones((start.size,) * 2, bool) if links is None else links > 0)
     options = {"Dfun": jacobian, "rtol": tolerance, "atol": tolerance * _NEGLIGIBLE}
     states, state = [start[np.newaxis]], start
-    for begin, end in pairwise(stops):
-        wanted = times[slice(*np.searchsorted(times, [begin, end], side="right"))]
-        # A report time that is `begin` but for rounding would be too short a first step.
-        grid = np.where(wanted - begin > _INSTANT, wanted, begin)
-        path = _ode.integrate(rates, state, [begin, *grid, end], tcrit=[end], **options)
-        states.append(path[1:-1])
-        state = path[-1]
+    # On the way to rest, each tenfold stretch of time is about as much work as the last.
+    clock = (lambda time: math.log1p(time / HOUR)) if stops[-1] == _LONG_TIME else float
+    with _ode.watched(rates, lambda time: clock(time) / clock(stops[-1])) as rates:
+        for begin, end in pairwise(stops):
+            wanted = times[slice(*np.searchsorted(times, [begin, end], side="right"))]
+            # A report time that is `begin` but for rounding would be too short a first step.
+            grid = np.where(wanted - begin > _INSTANT, wanted, begin)
+            path = _ode.integrate(rates, state, [begin, *grid, end], tcrit=[end], **options)
+            states.append(path[1:-1])
+            state = path[-1]
     # An empty tank can come out a hair below zero, within the absolute tolerance.
-    return np.maximum(np.concatenate(states), 0)
+    return np.maximum(np.concatenate(states), floor)
 
 
-def come_to_rest(rates: Rates, start: Array) -> Array:
+def come_to_rest(rates: Rates, start: Array, links: Array | None = None) -> Array:
     """The steady state that `start` leads to. Reached through time, it is a stable one."""
     times = np.array([0, _LONG_TIME / 2, _LONG_TIME])
-    _, halfway, end = integrate(rates, start, times, times[[0, -1]], _STEADY_TOLERANCE)
+    _, halfway, end = integrate(rates, start, times, times[[0, -1]], _STEADY_TOLERANCE, links=links)
     if not np.allclose(halfway, end, rtol=TOLERANCE, atol=TOLERANCE * _NEGLIGIBLE):
         raise InfeasibleError("There is no steady state: the solids never stop changing.")
     return end
+
+
+def _jacobian(rates: Rates, links: Array) -> Callable[[float, Array], Array]:
+    """By differences, in one call on a stack of states, which costs little more than one state.
+
+    Concentrations that act on no rate in common are nudged together, to keep the stack short.
+    """
+    groups, reached = np.zeros(len(links), dtype=int), np.zeros_like(links)
+    for column, acted_on in enumerate(links.T):
+        groups[column] = reached[:, acted_on].any(axis=1).argmin()
+        reached[groups[column]] |= acted_on
+    nudged = groups == np.arange(-1, groups.max() + 1)[:, np.newaxis]  # none, in the first row
+    rows, columns = links.nonzero()
+
+    def jacobian(time: float, state: Array) -> Array:
+        nudges = _NUDGE * (np.abs(state) + _NEGLIGIBLE)
+        stack = rates(time, state + nudged * nudges)
+        matrix = np.zeros(links.shape)
+        matrix[rows, columns] = (stack[1:] - stack[0])[groups[columns], rows] / nudges[columns]
+        return matrix
+
+    return jacobian

@@ -1,0 +1,87 @@
+"""A clarifier whose sludge compresses and whose inlet stirs it, so that layers are only a grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sludgekit import _checks
+from sludgekit._arrays import Array, as_array
+from sludgekit._records import quantity
+from sludgekit.dynamics._clarifier import LayeredClarifier
+from sludgekit.units import KG
+
+_ACROSS = np.linspace(0, 1, 5)  # from one layer's concentration to the next's
+
+
+@dataclass(frozen=True)
+class BurgerDiehl(LayeredClarifier):
+    """A layered clarifier whose results converge as `layers` grows, after Bürger et al. (2013).
+
+    At depth z, where the water moves down at w, the downward flux of solids is
+
+        (w + v_s) X − (d_c + d_m) ∂X/∂z
+
+    Compression: d_c = `stiffness` × Vesilind's v_s where X is above `critical`, and 0 elsewhere.
+    So a bed at rest is at `critical` on top, and thickens e-fold in each `stiffness` of depth.
+    Inlet mixing, which stirs the substrate too: d_m = `mixing` × inflow / area at the inlet,
+    fading to 0 at `mixing_reach` above and below it. All four defaults are assumed, not measured.
+
+    >>> from sludgekit.dynamics import Takacs
+    >>> tank = BurgerDiehl(Takacs(), area=400, depth=3)
+    >>> round(tank.blanket(tank.steady_profile(inflow=16_000, mlss=3467, underflow=6080)), 1)
+    0.5
+    """
+
+    critical: float = quantity("g/m³", default=8 * KG)
+    stiffness: float = quantity("m", default=2.0)
+    mixing: float = quantity("m", default=0.4)
+    mixing_reach: float = quantity("m", default=1.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.positive(critical=self.critical, mixing_reach=self.mixing_reach)
+        _checks.non_negative(stiffness=self.stiffness, mixing=self.mixing)
+
+    def _settled(self, solids: Array, mlss: Any, inflow: Any = 0.0, underflow: Any = 0.0) -> Array:
+        # Godunov's rule on water and gravity together. Applied to gravity alone, it would leave
+        # each layer to stir the sludge, and the number of layers would set the result.
+        water = (underflow - inflow * self._above_inlet) / self.area
+        upper, lower = solids[..., :-1], solids[..., 1:]
+        jump = lower - upper
+        between = upper + np.multiply.outer(_ACROSS, jump)
+        flux = between * (water + self.sludge._velocity(between, as_array(mlss)[..., np.newaxis]))
+        total = np.where(jump > 0, flux.min(axis=0), flux.max(axis=0))
+        carried = water * np.where(water > 0, upper, lower)  # which `_carried` has counted
+        return (total - carried - self._held_up(solids)) @ self._passed_down
+
+    def _held_up(self, solids: Array) -> Array:
+        """d_c ∂X/∂z at each boundary, g/m²/d, as the slope of the integral of d_c over X."""
+        law = self.sludge.hindered
+        integral = -np.expm1(-law.n * np.maximum(solids - self.critical, 0))
+        upper, lower = integral[..., :-1], integral[..., 1:]
+        # The top of the bed lies within a layer, as high as that layer is full. Measuring to its
+        # middle instead would make the bed grow in jumps, and need four times the layers.
+        to_top = 0.5 + np.minimum(solids[..., :-1] / self.critical, 1)
+        return np.minimum(1.5 * (lower - upper), lower) / to_top * self._compression
+
+    @cached_property
+    def _compression(self) -> Array:
+        law, spacing = self.sludge.hindered, np.diff(self.depths)
+        spacing[-1:] *= 1.5  # the last layer holds the underflow, which is drawn at the floor
+        return self.stiffness * law.v0 * np.exp(-law.n * self.critical) / (law.n * spacing)
+
+    @cached_property
+    def _above_inlet(self) -> Array:
+        return np.arange(self.layers - 1) < self.feed_layer
+
+    @cached_property
+    def _currents(self) -> tuple[Array, Array]:
+        """Mixing goes with the inflow, which is the sum of the two currents."""
+        away = np.abs(np.arange(1, self.layers) / self.layers - self.feed_level) * self.depth
+        away = np.minimum(away / self.mixing_reach, 0.999)
+        exchange = self.mixing * np.exp(-(away**2) / (1 - away)) / self.area
+        mixed = -(self._passed_down.T * exchange) @ self._passed_down
+        rising, falling = super()._currents
+        return rising + mixed, falling + mixed
