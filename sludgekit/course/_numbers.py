@@ -70,8 +70,8 @@ _USUAL = (
 class Reading(NamedTuple):
     """A `number` in the problem's unit, and the `digits` that it was typed with.
 
-    `rounding` is half of the last digit, as a share of the number. `remark` tells the student how
-    a comma or another unit was taken.
+    `rounding` is a shade over half of the last digit, as a share of the number. `remark` tells
+    the student how a comma or another unit was taken.
     """
 
     number: float
@@ -102,7 +102,7 @@ def read(answer: Any, unit: str, large: bool) -> Reading:
             kept = (kept.rstrip("0") if typed.is_integer() else kept) or "0"
             taken = f"Taken as {number:.6g} {unit}".rstrip() + "."
             remark = taken if "," in text or not math.isclose(factor, 1) else ""
-            return Reading(number, len(kept), 0.5 / max(int(kept), 1), remark)
+            return Reading(number, len(kept), 0.51 / max(int(kept), 1), remark)
     raise ValueError(f"Answer with one plain number{wanted}, with a decimal point and no commas.")
 
 

@@ -1,7 +1,7 @@
 """Which slips would give a wrong number."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from itertools import combinations
 from typing import Any
@@ -12,9 +12,9 @@ from sludgekit.course._numbers import Reading, other_units
 # rounded constants, a pair (which are many), and one that leaves no doubt.
 _BY_HAND, _COMPUTED, _PAIR, _EXACT = 0.005, 0.002, 0.0005, 1e-5
 _USUAL_TOLERANCE = 0.02
-_MOST_EXPLANATIONS = 3
-_MOST_CHANCE = 0.03  # that some pair lies as near as this to a number that no pair gave
-_INVERTED = "the result is upside down"
+_MOST_EXPLANATIONS = 4
+_MOST_CHANCE = 0.05  # that some pair lies as near as this to a number that no pair gave
+_INVERTED, _NEGATED = "the result is upside down", "the sign is wrong"
 _MIX_UPS = {
     24: "hours and days are mixed up",
     60: "minutes and hours are mixed up",
@@ -58,12 +58,12 @@ class Slips(Mapping[str, float]):
 
     @cached_property
     def pairs(self) -> dict[Explanation, float]:
-        changes = [item for item in self._slips.items() if isinstance(item[1], dict)]
-        changes = [(slip, change) for slip, change in changes if slip in self]
+        changes = {slip: self._slips[slip] for slip in self if isinstance(self._slips[slip], dict)}
         return {
             (first, second): self._result(one | other)
-            for (first, one), (second, other) in combinations(changes, 2)
+            for (first, one), (second, other) in combinations(changes.items(), 2)
             if self._tries_pairs and one.keys().isdisjoint(other)
+            if one | other not in changes.values()
         }
 
     def _result(self, change: Any) -> float:
@@ -92,36 +92,55 @@ def explanations(
     reading: Reading, answer: float, unit: str, mistakes: Mapping[str, float], tolerance: float
 ) -> list[Explanation]:
     """Every slip, or pair of slips, that gives the number read. None, if too many do."""
-    scalings = unit_slips(unit)
-    singles: dict[Explanation, float] = {(slip,): result for slip, result in mistakes.items()}
-    general = {slip: answer * factor for slip, factor in scalings.items()}
-    general |= {"the sign is wrong": -answer, _INVERTED: 1 / (answer or math.nan)}
-    for slip, result in general.items():
-        # The problem's own words for a slip are better, but a unit of the answer is another slip.
-        if "the answer is" in slip or not _among(result, [answer, *mistakes.values()]):
-            singles[slip,] = result
+    singles, pairs = _candidates(answer, unit, mistakes)
 
     def within(window: float, results: Mapping[Explanation, float]) -> list[Explanation]:
         return [key for key, x in results.items() if abs(reading.number - x) <= window * abs(x)]
 
-    def pairs_within(window: float) -> list[Explanation]:
-        pairs = dict(mistakes.pairs) if isinstance(mistakes, Slips) else {}
-        for slip, result in mistakes.items():
-            pairs |= {(slip, other): result * factor for other, factor in scalings.items()}
-            pairs[slip, _INVERTED] = 1 / (result or math.nan)
-        if len(within(0.25, pairs)) * window / 0.25 > _MOST_CHANCE:
-            return []
-        known = [answer, *singles.values()]
-        return [pair for pair in within(window, pairs) if not _among(pairs[pair], known)]
-
-    rounding = min(reading.rounding, tolerance)
-    computed, exact = reading.digits > 4, max(_EXACT, rounding)
-    fits = (within(exact, singles) or pairs_within(exact)) if computed else []
-    if not fits:
-        near = (_COMPUTED if computed else _BY_HAND) * max(1, tolerance / _USUAL_TOLERANCE)
-        fits = within(max(near, rounding), singles) + pairs_within(max(_PAIR, rounding))
-    return fits if len(fits) <= _MOST_EXPLANATIONS else []
+    computed, rounding = reading.digits > 4, min(reading.rounding, tolerance)
+    exact = max(_EXACT, rounding) if computed else _EXACT / 1000
+    fits = within(exact, singles) + within(exact, pairs)
+    if computed and fits:
+        return fits if len(fits) <= _MOST_EXPLANATIONS else []
+    near = (_COMPUTED if computed else _BY_HAND) * max(1, tolerance / _USUAL_TOLERANCE)
+    fits += within(max(near, rounding), singles)
+    # One slip is far likelier than two, so a pair is offered only where it fits better.
+    if not within(rounding, singles):
+        window = max(_PAIR, rounding)
+        chance = len(within(0.25, pairs)) * window / 0.25
+        fits += within(window, pairs) if fits or chance <= _MOST_CHANCE else []
+    return sorted(dict.fromkeys(fits), key=len) if len({*fits}) <= _MOST_EXPLANATIONS else []
 
 
-def _among(number: float, others: Any) -> bool:
+def _candidates(
+    answer: float, unit: str, mistakes: Mapping[str, float]
+) -> tuple[dict[Explanation, float], dict[Explanation, float]]:
+    """The result of each single slip, and of each pair."""
+
+    def spoilt(result: float) -> dict[str, float]:
+        scaled = {slip: result * factor for slip, factor in unit_slips(unit).items()}
+        return scaled | {_INVERTED: 1 / (result or math.nan), _NEGATED: -result}
+
+    own = dict(mistakes)
+    # The problem's own words for a slip are better, but a unit of the answer is another slip.
+    general = {
+        slip: result
+        for slip, result in spoilt(answer).items()
+        if "the answer is" in slip or not _among(result, [answer, *own.values()])
+    }
+    singles = own | general
+    # A pair explains nothing if one slip hides or undoes the other, or a unit makes it a third.
+    pairs = {
+        pair: result
+        for pair, result in (mistakes.pairs if isinstance(mistakes, Slips) else {}).items()
+        if not _among(result, [answer, *(own[slip] for slip in pair)])
+    }
+    for slip, alone in own.items():
+        for other, result in spoilt(alone).items():
+            if not _among(result, [answer, *singles.values()]):
+                pairs[slip, other] = result
+    return {(slip,): result for slip, result in singles.items()}, pairs
+
+
+def _among(number: float, others: Iterable[float]) -> bool:
     return any(math.isclose(number, other, rel_tol=_EXACT) for other in others)

@@ -32,7 +32,7 @@ __all__ = [
 Value = TypeVar("Value")
 
 _ROUNDED = "too few digits are kept"
-_UNSAFE = "it is rounded to the unsafe side"
+_UNSAFE = "it is just on the unsafe side"
 
 
 class Draw:
@@ -176,9 +176,9 @@ class Calculation(Problem):
 
     def _small_slip(self, reading: Reading) -> str:
         """A slip that the tolerance forgives is still worth knowing of, if the digits prove it."""
-        if reading.digits > 4 and self._miss(reading.number) > 1e-5:
+        if self._miss(reading.number) > max(1e-5, reading.rounding):
             for slip, result in self.mistakes.items():
-                if math.isclose(reading.number, result, rel_tol=max(1e-6, reading.rounding)):
+                if math.isclose(reading.number, result, rel_tol=1e-6):
                     return f"Yours is near enough, but it is just what you get if {slip}."
         return ""
 

@@ -104,6 +104,7 @@ def washout_age(draw: Draw) -> Calculation:
         "the cells grow at $\\mu_{max}$": {"rate": growth.mu_max},
         "$S$ and $K_s$ are swapped": {"rate": growth.mu_max - rate},
         "you divide by $K_s$ alone": {"rate": growth.mu_max * feed / growth.half_saturation},
+        "decay is subtracted after inverting": 1 / rate - growth.decay,
         "you give the net growth rate, and do not invert it": 1 / age,
         "you give the doubling time": math.log(2) * age,
     }

@@ -117,6 +117,7 @@ def winter_tank(draw: Draw) -> Design:
             "heterotrophs": replace(PROCESS.heterotrophs, decay=0)
         },
         "the nitrifiers' decay is left out": {"srt": 1 / nitrifiers.rate(limits.ammonia)},
+        "the nitrifiers grow at their fastest": {"srt": 1 / (nitrifiers.mu_max - nitrifiers.decay)},
         "you keep the chapter's flow": {"flow": PROCESS.flow},
         "you keep the chapter's faster nitrifiers": in_summer.volume,
         "you size for oxygen alone": best.volume_for_oxygen,

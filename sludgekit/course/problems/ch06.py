@@ -90,6 +90,7 @@ def top_stage(draw: Draw) -> Calculation:
         },
         "the yield is left out, or both stages are counted": {"y": 1},
         "you divide by the yield": {"y": 1 / GROWTH.growth_yield},
+        "the raw feed is taken for the stage's inlet": {"eaten": PLANT.feed - leaving},
         "the outlet's substrate is not subtracted": {"eaten": inlet},
     }
     return Calculation(

@@ -154,6 +154,7 @@ def tank_volume(draw: Draw) -> Design:
         "the decay starts from the 45% that is sorbed": {"start": sorbed * inlet},
         "the BOD is diluted by the return flow a second time": {"start": start / (1 + ratio)},
         "the tank is taken as completely mixed": {"folds": lambda fall: fall - 1},
+        "you hold the water for one time constant": {"folds": lambda fall: 1},
         "you use log₁₀ in place of ln": {"folds": math.log10},
         "you give the time in hours": volume / through / HOUR,
     }

@@ -121,7 +121,7 @@ def pilot_solids(draw: Draw) -> Design:
 
     def outcome(chosen: float) -> str:
         if not relation.x.min() <= chosen <= relation.x.max():
-            return "No pilot run had that MLSS, so the relation says nothing about it."
+            raise ValueError("no pilot run had that MLSS, so the relation says nothing about it.")
         left = plug_flow(start, relation.fit.predict(chosen) * HOUR, hours * HOUR)
         return f"That MLSS would leave {apart(left, target, 1)} mg/L."
 

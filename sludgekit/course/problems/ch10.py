@@ -101,6 +101,7 @@ def sludge_held(draw: Draw) -> Calculation:
         "the inert organic solids are left out": {"inert": 0},
         "the inert solids are left as COD, not turned into VSS": {"inert": 1.48},
         "all of the COD counts as biodegradable": {"food": cod / water.biodegradable_cod},
+        "$f_{us}$ is not taken off the biodegradable COD": {"food": (1 - 0.13) / (1 - 0.06 - 0.13)},
         "$f_{us}$ and $f_{up}$ are swapped": {"inert": 0.06 / 0.13},
         "you keep the chapter's raw wastewater": {"water": ekama.RAW},
         "you give the active mass alone": mass.active / KG,
@@ -185,6 +186,7 @@ def cheapest_reactor(draw: Draw) -> Design:
 
     slips = {
         "the area is priced as one clarifier": {"clarifiers": 1},
+        "you keep the chapter's two clarifiers": {"clarifiers": 2},
         "there are three reactors as well": {"reactors": 3},
         "the wastewater is taken as raw": {"water": ekama.RAW},
         "the DSVI is used as if it were the SSVI": {"sludge": Vesilind.from_ssvi(dsvi)},
@@ -194,7 +196,6 @@ def cheapest_reactor(draw: Draw) -> Design:
         "the peak factor is left out": {"peak_factor": 1},
         "the flow is left in ML/d": {"flow": flow},
         "you give the clarifiers' area": best.area,
-        "you give the total cost": best.total_cost,
     }
     return Design(
         title="the cheapest plant with three clarifiers",
