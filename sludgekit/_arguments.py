@@ -11,7 +11,7 @@ _NAMES = {
     "d": "srt hrt days time times duration ramp interval after until peak_time holding_time "
     "time_constant least_clarifier_time between dynamics.start",
     "1/d": "mu_max kla kinetics.rate",
-    "°C": "temperature",
+    "°C": "temperature coldest warmest",
     "m": "depth heights",
     "m²": "area",
     "m³": "volume stage_volume",
@@ -20,7 +20,7 @@ _NAMES = {
     "m/d": "velocity underflow_velocity transfer",
     "g/m³": "concentration mlss biomass substrate feed bod initial inlet inhibitor product solids "
     "threshold effluent_solids underflow_concentration",
-    "g N/m³": "ammonia",
+    "g N/m³": "ammonia total_nitrogen",
     "g P/m³": "total_phosphorus",
     "g O₂/m³/d": "oxygen_supply",
     "g COD/g BOD": "cod_per_bod",
@@ -38,6 +38,7 @@ _USUAL = {
     "flow": ("the flow", 50, 5e6, "m³/d"),
     "srt": ("the sludge age", 3, 60, "d"),
     "coldest": ("the temperature of the coldest month", 5, 30, "°C"),
+    "warmest": ("the temperature of the warmest month", 8, 35, "°C"),
     "temperature": ("the temperature", 5, 35, "°C"),
     "v0": ("the settling velocity v0", 48, 480, "m/d"),
     "n": ("the settling constant n", 0.15e-3, 1e-3, "m³/g"),

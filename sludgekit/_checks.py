@@ -255,7 +255,7 @@ def _unit(name: str, module: str, record: Any = None) -> str:
         unit = field.metadata.get("unit", "")
         return "" if unit.startswith(("of ", "with ", "×")) else unit
     subject = module.removeprefix("sludgekit.").partition(".")[0]
-    return UNITS.get(f"{subject}.{name}", UNITS.get(name, ""))
+    return UNITS.get(f"{subject}.{name}", UNITS.get(name.rpartition(".")[2], ""))
 
 
 def _add_unit(error: Exception, name: str, unit: str) -> None:

@@ -2,6 +2,8 @@
 
 import math
 import re
+import unicodedata
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sludgekit import units as u
@@ -23,6 +25,7 @@ _KINDS: dict[str, dict[str, float]] = {
     "g": {"kg": u.KG, "lb": u.POUND},
     "g/d": {"kg/d": u.KG, "kg/h": u.KG / u.HOUR, "lb/d": u.POUND, "lb/h": u.POUND / u.HOUR},
     "g/m³": {"mg/L": 1, "kg/m³": u.KG, "g/L": u.KG},
+    "mL/g": {},
     "m³/g": {"m³/kg": 1 / u.KG, "L/g": 1 / u.KG},
     "g/m²/d": {"kg/m²/h": u.KG / u.HOUR, "lb/d/ft²": u.POUND / u.FOOT**2},
     "g/m³/d": {"mg/L/h": 1 / u.HOUR, "lb/d per 1,000 ft³": u.POUND / (1000 * u.FOOT**3)},
@@ -36,8 +39,12 @@ _US = {
     "m³/d": "MGD", "ML/d": "MGD", "m/h": "ft/h", "m/d": "gpd/ft²",
     "kg": "lb", "kg/d": "lb/d", "kg/h": "lb/h", "kg/m²/h": "lb/d/ft²",
     "kg/m³": "mg/L", "m³/kg": "L/g", "kW": "hp", "kg/kWh": "lb/hp/h",
+    "g/m³/d": "lb/d per 1,000 ft³",
 }  # fmt: skip
 _BASIS = re.compile(r" (O₂|[TVI]SS|COD|BOD₅|CaCO₃|N|P)\b")  # what is weighed
+# A comma parts thousands and nothing else, so that 1,5 is refused and not read as 15.
+_NUMBER = r"[-+]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.\d))(?:\.\d*)?(?:[eE][-+]?\d+)?"
+_TYPED = re.compile(rf"({_NUMBER})\s*(.*)")
 
 
 def significant(value: float, digits: int = 4) -> str:
@@ -57,13 +64,13 @@ def significant(value: float, digits: int = 4) -> str:
     return f"{float(scientific):,.{max(digits - 1 - exponent, 0)}f}"
 
 
-def brief(value: float, unit: str = "") -> str:
+def brief(value: float, unit: str = "", digits: int = 6) -> str:
     """A value inside a sentence, with no zeros after its last digit.
 
     >>> brief(4500.0, "g/d"), brief(-0.25, "1/d")
     ('4,500 g/d', '-0.25 /d')
     """
-    return f"{float(f'{value:.6g}'):,.12g} {unit.removeprefix('1')}".rstrip()
+    return f"{float(f'{value:.{digits}g}'):,.12g} {unit.removeprefix('1')}".rstrip()
 
 
 class Unit(NamedTuple):
@@ -81,7 +88,8 @@ class Unit(NamedTuple):
         return (number - self.zero) * self.size
 
     def show(self, value: Any, digits: int = 3) -> str:
-        return f"{significant(float(self.number(value)), digits)} {self.name}".rstrip()
+        space = "" if self.name in ("", "%") else " "
+        return significant(float(self.number(value)), digits) + space + self.name
 
 
 def unit_of(name: str, system: str = "SI") -> Unit:
@@ -94,6 +102,68 @@ def unit_of(name: str, system: str = "SI") -> Unit:
         raise ValueError(f'units must be "SI" or "US", not {system!r}')
     bare = _BASIS.sub("", name)
     if system.upper() == "US" and bare in _US:
-        bare, basis = _US[bare], _BASIS.search(name)
-        name = re.sub(r"(?=/)|$", basis[0], bare, count=1) if basis else bare
+        bare = _US[bare]
+        name = _with_basis(bare, _BASIS.search(name))
     return Unit(name, _SIZES[bare], 32 if bare == "°F" else 0)
+
+
+def base_of(name: str) -> str:
+    """The package's unit of the same kind."""
+    bare = _BASIS.sub("", name)
+    return next((base for base, kind in _KINDS.items() if bare in kind), bare)
+
+
+def read(typed: object, like: str) -> tuple[float, Unit] | None:
+    """A number and its unit, which must be of a kind with `like`; None if they are not.
+
+    The unit may be left out only where both systems use the same one.
+
+    >>> read("5,000 m3/day", "ML/d")[0], read("54 F", "°C")[1].name, read(20, "ML/d")
+    (5000.0, '°F', None)
+    """
+    found = _TYPED.fullmatch(str(typed).strip().replace("−", "-"))
+    if not found:
+        return None
+    known = {_folded(name): name for name in units_like(like)}
+    known |= {_folded(like): like} | ({} if _BASIS.sub("", like) in _US else {"": like})
+    name = known.get(_folded(found[2]))
+    return None if name is None else (float(found[1].replace(",", "")), unit_of(name))
+
+
+def units_like(name: str) -> list[str]:
+    return [base_of(name), *_KINDS.get(base_of(name), {})]
+
+
+def _folded(name: str) -> str:
+    """The same for the ways that a keyboard spells one unit: m³/d, m3/day, M^3/d."""
+    name = unicodedata.normalize("NFKC", _BASIS.sub("", name.replace(" O2", ""))).lower()
+    name = re.sub(r"sq\.? ?(ft|m)", r"\g<1>2", name).replace("mld", "ml/d")
+    return re.sub(r"[\s^°]|deg|^1(?=/)|(?<=d)ays?|(?<=lb)s|(?<=gal)lons?", "", name)
+
+
+def restate(sentence: str, chosen: Mapping[str, Unit], digits: int) -> str:
+    """The sentence, with each of the package's units turned into the one `chosen` for it.
+
+    >>> restate("from 0 to 45 °C, not 60 °C", {"°C": unit_of("°F")}, digits=3)
+    'from 32 to 113 °F, not 140 °F'
+    """
+
+    def converted(match: re.Match[str]) -> str:
+        base, basis = _BASIS.sub("", match["unit"]), _BASIS.search(match["unit"])
+        if (unit := chosen.get(base, Unit(base))).name == base:
+            return match[0]
+
+        def number(old: re.Match[str]) -> str:
+            new = round(unit.number(float(old[0].replace(",", ""))), 12)
+            return brief(new, digits=digits)
+
+        name = _with_basis(_BASIS.sub("", unit.name), basis)
+        return f"{re.sub(_NUMBER, number, match['lead'])} {name}"
+
+    lead = rf"{_NUMBER}(?: to {_NUMBER})?|\bunit is|\bis in"
+    unit = rf"°C|(?:g(?:{_BASIS.pattern})?|m[²³]?)(?:/(?:m³|d|g))*"
+    return re.sub(rf"(?P<lead>{lead}) (?P<unit>{unit})(?![\w/])", converted, sentence)
+
+
+def _with_basis(name: str, basis: re.Match[str] | None) -> str:
+    return re.sub(r"(?=/)|$", basis[0], name, count=1) if basis else name

@@ -92,10 +92,11 @@ def _describe(value: Any, unit: str, also: str | None) -> str:
 
 
 def _words(values: Any) -> str:
+    if any(str(value).count(" ") > 4 for value in values):  # sentences
+        return "\n".join(map(str, values))
     if values.size > _LONGEST_SERIES:
         return ", ".join(f"{count} {word}" for word, count in Counter(map(str, values)).items())
-    are_sentences = any(str(value).count(" ") > 4 for value in values)
-    return ("\n" if are_sentences else ", ").join(map(str, values))
+    return ", ".join(map(str, values))
 
 
 def _numbers(values: Any) -> str:

@@ -335,8 +335,8 @@ def balanced_srt(
         slope = grown * gain - cell_decay * load
         if np.any(slope <= 0):
             raise InfeasibleError(
-                "no sludge age balances this plant: the feed has too much TKN for its COD, so "
-                "accept a smaller max_recycle and more nitrate, or add readily biodegradable COD"
+                "no sludge age balances this plant: the feed has too much TKN for its COD at this "
+                "temperature, so choose an srt and accept more nitrate, or add COD"
             )
         return (load + grown * (rate * margin / mu - share * CELL_NITROGEN)) / slope
 

@@ -10,7 +10,6 @@ Multiply to go in, divide to come out. A concentration in mg/L is already in g/m
 2.5
 """
 
-import sys
 import warnings
 
 __all__ = [
@@ -66,7 +65,6 @@ MG: float  # a milligram, which `__getattr__` hands out with a warning
 def __getattr__(name: str) -> float:
     if name != "MG":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    if not sys._getframe(1).f_globals.get("__name__", "").startswith("sludgekit."):
-        advice = "units.MG is a milligram, not a million gallons: use MILLIGRAM or MILLION_GALLONS"
-        warnings.warn(advice, FutureWarning, stacklevel=2)
+    advice = "units.MG is a milligram, not a million gallons: use MILLIGRAM or MILLION_GALLONS"
+    warnings.warn(advice, FutureWarning, stacklevel=2)
     return MILLIGRAM

@@ -125,6 +125,7 @@ CALLS = [
     call(clarifier.bulk_flux, 3000, 12),
     call(clarifier.Naito().effluent_solids, 3000, 0.1),
     call(sizing.sludge_mass, WATER, 15_000, 20, 14),
+    call(sizing.phosphorus_balance, WATER, 14, 20, 14, phosphorus=sizing.PhosphorusRemoval(0.2, 1)),
     call(sizing.clarifier_area, VESILIND, 4000, 15_000, 2),
     call(sizing.least_cost, WATER, VESILIND, 15_000, 20, 14, 2),
     call(sizing.capacity, WATER, VESILIND, 11_400, 2400, 20, 14, 2, aeration=sizing.Aeration(8e6)),

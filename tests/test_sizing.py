@@ -314,3 +314,22 @@ def test_an_improbable_value_gets_a_caution(model, change, caution):
 
 def test_an_ordinary_plant_gets_no_caution():
     assert rated(aeration=sizing.Aeration(12_000 * KG, 100, 1.25)).cautions == ()
+
+
+def test_phosphorus_balances_and_the_accumulators_hold_no_more_than_there_is():
+    rng = np.random.default_rng(0)
+    total, srt = rng.uniform(8, 30, 500), rng.uniform(5, 30, 500)
+    removal = sizing.PhosphorusRemoval(rng.uniform(0.05, 0.4, 500), uptake=0.8)
+    ours = sizing.phosphorus_balance(RAW, total, srt, 14, phosphorus=removal)
+    capped = replace(removal, phosphorus_content=ours.phosphorus_content)
+    mass = sizing.sludge_mass(RAW, 1, srt, 14, phosphorus=capped)
+    held = 0.025 * (mass.vss - mass.accumulators) + ours.phosphorus_content * mass.accumulators
+    np.testing.assert_allclose(held / srt + ours.effluent, total)
+    is_full = np.isclose(ours.phosphorus_content, 0.38)
+    assert 100 < is_full.sum() < 400
+    assert (ours.effluent[is_full] > 0).all() and not ours.effluent[~is_full].any()
+
+
+def test_a_feed_short_of_phosphorus_cannot_grow_its_sludge():
+    with pytest.raises(InfeasibleError, match="growth needs"):
+        sizing.phosphorus_balance(RAW, 2, 20, 14)

@@ -24,6 +24,7 @@ from sludgekit.sizing._mass import (
     Wastewater,
     sludge_mass,
 )
+from sludgekit.sizing._phosphorus import PhosphorusBalance, phosphorus_balance
 
 __all__ = [
     "ACCUMULATORS",
@@ -36,11 +37,13 @@ __all__ = [
     "CostRangeWarning",
     "Design",
     "Organisms",
+    "PhosphorusBalance",
     "PhosphorusRemoval",
     "SludgeMass",
     "Wastewater",
     "capacity",
     "clarifier_area",
     "least_cost",
+    "phosphorus_balance",
     "sludge_mass",
 ]

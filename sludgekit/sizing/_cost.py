@@ -59,9 +59,8 @@ class CostLaw(Record):
         _checks.positive(cost=self.cost, size=self.size, exponent=self.exponent)
         _checks.non_negative(smallest=self.smallest)
         if not self.largest > self.smallest:
-            raise ValueError(
-                f"largest must be above smallest ({self.smallest:g}), not {self.largest:g}"
-            )
+            least, found = (brief(size, "m³ or m²") for size in (self.smallest, self.largest))
+            raise ValueError(f"largest must be above smallest ({least}), not {found}")
 
     @_checks.guarded
     def price(self, total_size: ArrayLike, units: int = 1) -> Floats:
