@@ -1,14 +1,14 @@
-"""Ekama (2016), *Optimizing Activated Sludge Systems*: its wastewaters and its worked numbers.
+"""Ekama (2016), *Optimizing Activated Sludge Systems*: its wastewaters and what checks them.
 
-The slides give equations without constants. The wastewaters are those of Ekama's notes to the
-slides, course problems of 2018 and Water Research 43 (2009) 2101.
+The slides give equations and charts, but no worked numbers. The wastewaters are those of Ekama's
+notes to the slides, course problems of 2018 and Water Research 43 (2009) 2101.
 """
 
 from typing import Any
 
 import pandas as pd
 
-from sludgekit import sizing
+from sludgekit import nitrogen, sizing
 from sludgekit.literature import ledger
 from sludgekit.settling import Vesilind
 from sludgekit.units import KG, MEGALITRE
@@ -16,6 +16,7 @@ from sludgekit.units import KG, MEGALITRE
 __all__ = [
     "PLANT",
     "RAW",
+    "RAW_FEED",
     "RAW_FLOW",
     "SETTLED",
     "computed",
@@ -23,6 +24,8 @@ __all__ = [
 ]
 
 RAW = sizing.Wastewater(750, unbiodegradable_soluble=0.07, unbiodegradable_particulate=0.15, iss=48)
+# Its nitrogen, readily biodegradable COD and alkalinity are assumed.
+RAW_FEED = nitrogen.Feed(RAW, tkn=60, ammonia=45, inert=1.8, readily_cod=146, alkalinity=250)
 RAW_FLOW = 15 * MEGALITRE
 SETTLED = sizing.Wastewater(
     450, unbiodegradable_soluble=0.118, unbiodegradable_particulate=0.04, iss=9.5
