@@ -56,7 +56,7 @@ def test_one_flow_in_any_unit_gives_one_design(flow):
 
 def test_the_rating_names_the_limit_and_the_month():
     assert built().limit.startswith("Settling, in the coldest month")
-    assert built(aeration={"supply": "400 kg/h"}).limit.startswith("Aeration, in the warmest")
+    assert built(aeration={"supply": "300 kg/h"}).limit.startswith("Aeration, in the warmest")
 
 
 def test_the_nitrogen_form_designs_for_winter_and_judges_the_permit():
@@ -122,6 +122,8 @@ def test_saving_replaces_only_an_earlier_summary(tmp_path):
     with pytest.raises(ValueError, match="not a design summary"):
         new().save(theirs)
     assert theirs.read_text(encoding="utf-8") == "<p>mine</p>"
+    with pytest.raises(ValueError, match="cannot be written"):
+        new().save(tmp_path / "absent" / "ours.html")
 
 
 def test_the_summary_prints_on_one_page_and_a_title_stays_text(lab, tmp_path):

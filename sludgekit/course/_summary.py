@@ -72,7 +72,10 @@ class Summary:
             f'<img src="{source}" alt="{escape(self.caption)}">'
             f"<p>{escape(self.caption)} Computed with sludgekit {__version__}.</p></body></html>"
         )
-        write_whole(path, page.encode("utf-8"))
+        try:
+            write_whole(path, page.encode("utf-8"))
+        except OSError as error:
+            raise ValueError(f"{path} cannot be written: {error.strerror}") from error
 
     def _html(self) -> str:
         def rows(heading: str, pairs: Mapping[str, str]) -> str:

@@ -20,7 +20,8 @@ from sludgekit.units import KG, MEGALITRE
 
 def _plant(**changes: Any) -> nitrogen.Design:
     usual: dict[str, Any] = {"feed": RAW_FEED, "flow": RAW_FLOW, "srt": 20, "temperature": 14}
-    return nitrogen.design(**usual | {"mu_max": 0.45, "anoxic_fraction": 0.4} | changes)
+    usual |= {"mu_max": 0.45, "anoxic_fraction": 0.4}
+    return nitrogen.design(**usual | changes)
 
 
 def more_pumping(draw: Draw) -> Prediction:
