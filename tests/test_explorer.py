@@ -3,7 +3,7 @@
 import pytest
 
 from sludgekit import InfeasibleError
-from sludgekit.course import Choice, Explorer, Slider
+from sludgekit.course import Choice, Explorer, Slider, plots
 
 
 def line(ax, slope, scale):
@@ -59,3 +59,55 @@ def test_a_redrawn_picture_is_the_same_as_a_fresh_one(draw):
     moved = Explorer(draw, level=Slider("a", 1, 5, 2, 1))
     moved.move(level=4)
     assert moved.picture == Explorer(draw, level=Slider("a", 1, 5, 4, 1)).picture
+
+
+def bad_name(ax):
+    return slip  # noqa: F821
+
+
+def bad_mathematics(ax):
+    ax.set_title(r"$\frac$")  # which fails only when the figure is rendered
+
+
+def bad_heading(ax):
+    ax.figure.suptitle(r"$\frac$")
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [(bad_name, "NameError: name 'slip'"), (bad_mathematics, "frac"), (bad_heading, "frac")],
+)
+def test_any_error_takes_the_place_of_the_picture(fault, words):
+    def draw(ax, level):
+        return fault(ax) if level == 5 else line(ax, level, "linear")
+
+    broken = Explorer(draw, level=Slider("a", 1, 5, 2, 1))
+    before = broken.picture
+    broken.move(level=5)
+    assert words in broken.caption
+    assert broken.picture != before and not broken.figure.axes[0].get_visible()
+    broken.reset()
+    assert (broken.error, broken.picture) == (None, before)
+
+
+def test_an_interrupted_drawing_is_said_to_be_so():
+    def draw(ax, level):
+        if level == 5:
+            raise KeyboardInterrupt
+        return "drawn"
+
+    slow = Explorer(draw, level=Slider("a", 1, 5, 2, 1))
+    with pytest.raises(KeyboardInterrupt):
+        slow.move(level=5)
+    assert slow.caption == "KeyboardInterrupt"
+
+
+@pytest.mark.parametrize("name", ["cost $5 vs $6", r"$\frac$", r"a\$b$", "one $"])
+def test_a_users_text_is_drawn_as_it_was_typed(name):
+    def picture(text, **options):
+        def draw(ax, level):
+            ax.text(0, 0.5, text, **options)
+
+        return Explorer(draw, size=(3, 2), level=Slider("a", 1, 5, 2, 1)).picture
+
+    assert picture(plots.literal(name)) == picture(name, parse_math=False)

@@ -44,6 +44,9 @@ class Slider:
         places = max(-int(Decimal(str(self.step)).normalize().as_tuple().exponent), 0)
         return ipywidgets.FloatSlider(**common, readout_format=f",.{places}f")
 
+    def reading(self, widget: ipywidgets.ValueWidget) -> str:
+        return f"{widget.value:,.6g}"
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -64,6 +67,9 @@ class Choice:
         labels = [str(option) for option in self.options]
         return ipywidgets.Dropdown(options=list(zip(labels, self.extremes, strict=True)))
 
+    def reading(self, widget: ipywidgets.Dropdown) -> str:
+        return widget.label
+
 
 @dataclass(frozen=True)
 class Switch:
@@ -78,6 +84,9 @@ class Switch:
 
     def widget(self, on_release: bool) -> ipywidgets.ValueWidget:
         return ipywidgets.Checkbox(value=self.start, indent=False)
+
+    def reading(self, widget: ipywidgets.ValueWidget) -> str:
+        return "on" if widget.value else "off"
 
 
 Control = Slider | Choice | Switch

@@ -1,14 +1,17 @@
 """The course's style, and the few drawing steps that every chapter needs."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.axes import Axes
 
+from sludgekit._stills import still_html
 from sludgekit.course.showing import say
 
 __all__ = [
@@ -23,6 +26,7 @@ __all__ = [
     "SKY",
     "axes",
     "legend_above",
+    "literal",
     "mark",
     "note",
     "ranked_bars",
@@ -77,12 +81,27 @@ def axes(
 
 
 def show(caption: str = "") -> None:
-    """Show the current figure, and under it a Markdown caption with its key numbers."""
-    figure = plt.gcf()
-    display(figure)
+    """Show the current figure, and under it a Markdown caption with its key numbers.
+
+    The caption is the picture's alt text too.
+    """
+    figure, shell = plt.gcf(), get_ipython()
+    if caption and shell:
+        data, metadata = shell.display_formatter.format(figure)
+        metadata.setdefault("image/png", {})["alt"] = caption
+        if "image/png" in data and "JPY_SESSION_NAME" in os.environ:  # in a browser, not a batch
+            data["text/html"] = still_html(data["image/png"], {"alt": caption})
+        display(data, metadata=metadata, raw=True)
+    else:
+        display(figure)
     plt.close(figure)
     if caption:
         display(say(caption))
+
+
+def literal(text: object) -> str:
+    """A user's text for a title, label or legend, where a pair of $ would start mathematics."""
+    return str(text).replace("$", r"\$")
 
 
 def legend_above(ax: Axes, columns: int = 4, **options: Any) -> None:

@@ -1,0 +1,58 @@
+// What ipywidgets leaves undone in the page. `explorer` is the element that holds one explorer.
+
+// ipywidgets reads "35,000" as 35 and "0,5" as 0. This gives NaN for whatever is in doubt.
+function readNumber(typed) {
+  let text = typed.replace("−", "-");
+  if (/^[+-]?[1-9]\d{0,2}([,\s_'’]\d{3})+(\.\d*)?$/.test(text)) text = text.replace(/[,\s_'’]/g, "");
+  text = text.replace(",", ".");
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : NaN;
+}
+
+function enter(readout) {
+  const typed = readout.textContent.trim();
+  const number = readNumber(typed);
+  readout.textContent = String(number); // for ipywidgets, which reads it next, and ignores NaN
+  delete readout.dataset.edited;
+  setTimeout(() => {
+    const shown = readout.textContent;
+    const label = readout.parentElement.querySelector("label").textContent;
+    const outcome = isNaN(number)
+      ? `is not a number, so the slider stays at ${shown}`
+      : `is not within this slider's range and steps, so it is at ${shown}`;
+    tell(readNumber(shown) === number ? "" : `${label}: “${typed}” ${outcome}.`);
+  });
+}
+
+function tell(text) {
+  explorer.querySelector(".sludgekit-notice").textContent = text;
+}
+
+function describe() {
+  for (const slider of explorer.querySelectorAll(".widget-slider")) {
+    const label = slider.querySelector("label").textContent;
+    const [handle, readout] = slider.querySelectorAll("[role=slider], .widget-readout");
+    handle.setAttribute("aria-label", label);
+    handle.setAttribute("aria-valuetext", readout.textContent);
+    readout.setAttribute("role", "textbox");
+    readout.setAttribute("aria-label", `${label}, as a number`);
+  }
+  const verdict = explorer.querySelector(".sludgekit-verdict");
+  verdict?.setAttribute("role", "status");
+  explorer.querySelector(".widget-image")?.setAttribute("alt", verdict?.textContent.trim());
+}
+
+if (!explorer.dataset.ready) {
+  explorer.dataset.ready = "yes";
+  const onReadout = (type, act) =>
+    explorer.addEventListener(type, (e) => e.target.matches(".widget-readout") && act(e.target, e), true);
+  onReadout("input", (readout) => (readout.dataset.edited = "yes"));
+  onReadout("keydown", (readout, event) => event.keyCode === 13 && enter(readout));
+  onReadout("blur", (readout, event) => {
+    event.stopPropagation(); // leaving an edited readout is pressing Enter, and nothing else
+    const press = new KeyboardEvent("keydown", { keyCode: 13, bubbles: true });
+    if (readout.dataset.edited) readout.dispatchEvent(press);
+  });
+  for (const type of ["pointerdown", "keydown"]) explorer.addEventListener(type, () => tell(""), true);
+  new MutationObserver(describe).observe(explorer, { childList: true, subtree: true });
+  describe();
+}
