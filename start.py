@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,8 +19,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+SITE_PACKAGES = "Lib/site-packages" if os.name == "nt" else "lib/*/site-packages"
 INSTALLING = VENV / "sludgekit-installing"  # outlives only an install that was cut short
 INSTALLED = VENV / "sludgekit-installed"  # says what was installed, and from which pins
+BORROWED = VENV / "sludgekit-borrowed"  # the user made this environment, so it is never deleted
 
 PYTEST = ["pytest", "-ra", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope"]
 CHECKS = {
@@ -47,10 +51,48 @@ def venv_works() -> bool:
         return False
 
 
+def venv_is_ours() -> bool:
+    """Was .venv made by this script, or is there nothing in it to lose?"""
+    if VENV.is_symlink() or VENV.is_file() or BORROWED.exists():
+        return False
+    config = VENV / "pyvenv.cfg"
+    # Version 0.1.0 left its marks in an environment that it only borrowed, too.
+    if config.exists() and re.search(rb"(?m)^(uv|virtualenv|prompt) =", config.read_bytes()):
+        return False
+    if (VENV / "conda-meta").exists():
+        return False
+    return INSTALLING.exists() or INSTALLED.exists() or not any(VENV.glob("*"))
+
+
+def borrow_venv() -> None:
+    if not venv_works():
+        sys.exit(
+            f"{VENV} was not made by start.py and has no working pip, so it is left as it is.\n"
+            "Either rename it and run this again, or install the course in it yourself, as with\n"
+            "    uv pip install -c constraints.txt -e .\n"
+            "and then activate it and run `sludgekit lab`."
+        )
+    if not BORROWED.exists():
+        announce("Using the environment that you made in .venv")
+        BORROWED.touch()
+
+
+def link_relatively() -> None:
+    """Python reads a .pth file in the locale's encoding, which garbles a folder such as José."""
+    for link in VENV.glob(f"{SITE_PACKAGES}/_*sludgekit.pth"):
+        if link.read_bytes().strip() == str(ROOT).encode("utf-8", "surrogateescape"):
+            link.write_bytes(os.fsencode(os.path.relpath(ROOT, link.parent.resolve())))
+
+
 def make_venv() -> None:
     announce("Making a private Python environment in .venv")
-    venv.EnvBuilder(clear=True).ensure_directories(VENV)
-    INSTALLING.touch()
+    VENV.mkdir(exist_ok=True)
+    INSTALLING.touch()  # first, and kept, so that a half-made environment is known as ours
+    for path in set(VENV.iterdir()) - {INSTALLING}:
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
     try:
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
     except (subprocess.CalledProcessError, SystemExit):
@@ -61,12 +103,16 @@ def make_venv() -> None:
 
 def set_up(target: str) -> None:
     """Install `target` (".", or ".[test]", which includes it) unless it is there already."""
-    if INSTALLING.exists():
+    link_relatively()
+    if not venv_is_ours():
+        borrow_venv()
+    elif INSTALLING.exists():
         announce("The last set-up was interrupted, so it starts again")
-    if INSTALLING.exists() or not venv_works():
+        make_venv()
+    elif not venv_works():
         make_venv()
     installed = INSTALLED.read_text(encoding="utf-8") if INSTALLED.exists() else ""
-    if installed.startswith(f"{fingerprint()} {target}"):
+    if installed.startswith(f"{fingerprint()} {target}") and not INSTALLING.exists():
         return
     announce("Installing packages. This takes a few minutes, the first time only")
     INSTALLING.touch()
@@ -76,6 +122,7 @@ def set_up(target: str) -> None:
         if installed and status > 0:
             INSTALLING.unlink()  # pip gave up in good order, so what worked offline still does
         sys.exit("The install failed; pip says why above. Check the network, and run this again.")
+    link_relatively()
     INSTALLED.write_text(f"{fingerprint()} {target}", encoding="utf-8")
     INSTALLING.unlink()
 
@@ -110,6 +157,9 @@ def main(arguments: list[str]) -> int:
         return 0
     if arguments[:1] == ["test"] and arguments[1:]:
         sys.exit("`python start.py test` takes no further arguments.")
+    if not sys.flags.utf8_mode and re.search("[\udc80-\udcff]", str(ROOT)):
+        # An ASCII locale cannot spell this folder's name, and venv and pip would fail on it.
+        os.execve(sys.executable, sys.orig_argv, {**os.environ, "PYTHONUTF8": "1"})
     try:
         return test() if arguments == ["test"] else lab(arguments)
     except KeyboardInterrupt:

@@ -70,3 +70,58 @@ def test_a_failed_check_fails_the_command(machine):
     machine.start.set_up(".[test]")
     machine.pip = lambda: 1
     assert machine.start.main(["test"]) == 1
+
+
+def make_environment(start, config, *marks):
+    start.VENV.mkdir()
+    (start.VENV / "pyvenv.cfg").write_text(config, encoding="utf-8")
+    for name in ("packages", *marks):
+        (start.VENV / name).touch()
+    return start.VENV / "packages"
+
+
+@pytest.mark.parametrize(
+    ("config", "marks"),
+    [("home = /usr", []), ("uv = 0.9", []), ("home = /usr\nuv = 0.9", ["sludgekit-installing"])],
+)
+def test_another_tools_environment_without_pip_is_left_alone(machine, config, marks):
+    packages = make_environment(machine.start, config, *marks)
+    machine.start.venv_works = lambda: False
+    with pytest.raises(SystemExit, match="left as it is"):
+        machine.start.set_up(".")
+    assert packages.exists() and not machine.steps
+
+
+def test_a_users_environment_is_used_but_outlives_any_mishap(machine):
+    packages = make_environment(machine.start, "home = /usr")
+    machine.pip = interrupt
+    with pytest.raises(KeyboardInterrupt):
+        machine.start.set_up(".")
+    machine.pip = lambda: 0
+    machine.start.set_up(".")
+    machine.start.venv_works = lambda: False
+    with pytest.raises(SystemExit, match="left as it is"):
+        machine.start.set_up(".")
+    assert packages.exists() and machine.steps == [".", "."]
+
+
+def test_a_broken_environment_from_the_first_release_is_made_again(machine):
+    packages = make_environment(machine.start, "home = /usr", "sludgekit-installed")
+    machine.start.venv_works = lambda: False
+    machine.start.set_up(".")
+    assert not packages.exists() and machine.steps == ["venv", "."]
+
+
+def test_the_link_to_the_course_does_not_spell_its_folder(machine):
+    start = machine.start
+    link = start.VENV / start.SITE_PACKAGES.replace("*", "python3") / "_editable_impl_sludgekit.pth"
+
+    def install():
+        link.parent.mkdir(parents=True)
+        link.write_text(str(start.ROOT), encoding="utf-8")
+        return 0
+
+    machine.pip = install
+    start.set_up(".")
+    path = Path(link.read_text(encoding="ascii"))
+    assert set(path.parts) == {".."} and (link.parent / path).resolve() == start.ROOT
