@@ -17,7 +17,6 @@ PATIENCE = 120  # seconds
 OPTIONS = [
     "--no-browser",
     "--ip=127.0.0.1",
-    "--allow-root",
     "--LabApp.news_url=None",
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",

@@ -8,9 +8,10 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
+from sludgekit.classroom.saving import WIDGET_VIEW
+
 __all__ = ["evaluate", "refresh"]
 
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python"},

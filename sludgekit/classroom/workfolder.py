@@ -21,7 +21,8 @@ def stock(folder: Path, originals: dict[str, Path] | None = None) -> list[str]:
     Any other file stays as it is, and a newer release of it goes beside it.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    began_as = _read_record(folder / _RECORD)
+    recorded = _read_record(folder / _RECORD)
+    began_as = dict(recorded)
     notices = []
     for name, original in (originals or _originals()).items():
         copy, release = folder / name, original.read_bytes()
@@ -37,7 +38,8 @@ def stock(folder: Path, originals: dict[str, Path] | None = None) -> list[str]:
             if not newer.exists():
                 _write(newer, release)
             notices.append(f"Kept your {name}. A newer version is beside it: {newer.name}")
-    _write(folder / _RECORD, json.dumps(began_as, indent=1).encode())
+    if began_as != recorded:
+        _write(folder / _RECORD, json.dumps(began_as, indent=1).encode())
     return notices
 
 
