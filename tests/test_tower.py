@@ -8,10 +8,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 from sludgekit import InfeasibleError, clarifier, cstr, kinetics, sedimentation, settling, tower
 from sludgekit.literature import heydweiller
 from sludgekit.literature.heydweiller.chapter2 import PLANT
+from sludgekit.tower._balances import Balances
+from sludgekit.tower._guesses import guess_design
+from sludgekit.tower._search import best_piping
+from sludgekit.tower._synthesis import _design_programme
 from sludgekit.units import HOUR
 
 approx = pytest.approx
@@ -195,6 +200,64 @@ def test_a_lax_standard_gets_the_least_clarifier_allowed():
         assert best.clarifier_volume == approx(hours * HOUR * lax.flow)
 
 
+@pytest.mark.parametrize("growth", GROWTH_LAWS)
+def test_a_least_sludge_age_gives_one_tank_the_substrate_of_that_age(growth):
+    best = tower.optimize(replace(PLANT, growth=growth), least_sludge_age=8)
+    tank = cstr.steady_state(growth, PLANT.feed, 8, best.tower_volume / PLANT.flow)
+    assert (best.sludge_age, best.effluent_substrate) == approx((8, tank.substrate))
+
+
+def test_a_least_sludge_age_that_is_already_met_changes_nothing():
+    free, held = tower.optimize(PLANT, 4), tower.optimize(PLANT, 4, least_sludge_age=1.5)
+    assert (held.total_volume, held.sludge_age) == (free.total_volume, free.sludge_age)
+
+
+@pytest.mark.parametrize("peclet", [0, 1])
+def test_no_series_with_sludge_as_old_is_smaller(peclet):
+    best = tower.optimize(PLANT, 3, peclet, series=True, least_sludge_age=3)
+
+    def at_three_days(ratio):
+        def sized(substrate):
+            return tower.design(PLANT, substrate, ratio, 3, peclet=peclet)
+
+        return sized(brentq(lambda substrate: sized(substrate).sludge_age - 3, 1, 8))
+
+    assert (best.sludge_age, best.effluent_bod) == approx((3, 20))
+    assert at_three_days(best.recycle_ratio).total_volume == approx(best.total_volume)
+    for factor in (0.95, 1.05):
+        assert at_three_days(factor * best.recycle_ratio).total_volume > best.total_volume
+
+
+@pytest.mark.parametrize(("age", "in_series", "piped"), [(3, 0.24, 0.28), (5, 0.05, 0.23)])
+def test_what_a_least_sludge_age_leaves_of_the_saving(age, in_series, piped):
+    tank = tower.optimize(PLANT, least_sludge_age=age).total_volume
+    for series, saving in ((True, in_series), (False, piped)):
+        best = tower.optimize(PLANT, 3, series=series, least_sludge_age=age)
+        assert 1 - best.total_volume / tank == approx(saving, abs=0.005)
+
+
+# Each has a worse optimum with one more stage unfed, and starves its unfed stages of substrate.
+@pytest.mark.parametrize(("seed", "age", "unfed"), [(46, 10, 3), (56, 3, 2)])
+def test_old_sludge_is_kept_in_the_best_number_of_unfed_stages(seed, age, unfed):
+    best = tower.optimize(*RANDOM["random_plant"](seed), least_sludge_age=age)
+    assert np.flatnonzero(best.feed_split > 1e-6)[0] == unfed
+    assert best.sludge_age == approx(age)
+    assert rerun(best).biomass == approx(best.biomass, rel=1e-5)
+
+
+@pytest.mark.parametrize(("plant", "stages"), [(PLANT, 3), (PLANT, 4), (HUNGRY, 3)])
+def test_the_search_ends_at_the_same_plant_from_random_piping(plant, stages):
+    generator, best = np.random.default_rng(1), tower.optimize(plant, stages)
+    balances = Balances(plant, stages)
+    programme = _design_programme(balances, None, 0.5 * HOUR)
+    for _ in range(3):
+        splits = generator.dirichlet(np.linspace(3, 0.3, stages), 2)
+        structure = tower.Structure(*splits, generator.random(stages - 1))
+        start = guess_design(balances, structure, 10, 0.4)
+        found = best_piping(balances, programme, start)
+        assert plant.flow * math.exp(programme.objective(found)) == approx(best.total_volume)
+
+
 @pytest.mark.parametrize(("plant", "stages"), [(PLANT, 1), (PLANT, 10), (HUNGRY, 3)])
 def test_the_optimum_does_not_depend_on_rounding_or_on_the_route(plant, stages):
     best = tower.optimize(plant, stages)
@@ -336,6 +399,8 @@ def test_an_impossible_duty_is_explained(call, reason):
         (lambda: tower.optimize(PLANT, 10**6), "stages"),
         (lambda: tower.optimize(PLANT, cost=3), "cost"),
         (lambda: tower.optimize(PLANT, least_clarifier_time=-1), "least_clarifier_time"),
+        (lambda: tower.optimize(PLANT, least_sludge_age=-1), "least_sludge_age"),
+        (lambda: tower.optimize(PLANT, least_sludge_age=math.nan), "least_sludge_age"),
         (lambda: tower.design(PLANT, [9, 10], 0.4), "substrate"),
         (lambda: tower.design(PLANT, 9, 0.4, [0.5, 0.5]), "structure"),
         (lambda: tower.Structure([0.5, 0.4]), "feed_split"),

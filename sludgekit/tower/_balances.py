@@ -44,6 +44,7 @@ class Balances:
         delta, epsilon = (1.0 if ratio is None else ratio for ratio in (delta, epsilon))
         _checks.between(1e-3, 1e3, delta=delta, epsilon=epsilon)
         self.plant, self.stages, self.peclet = plant, stages, peclet
+        self.seep = TRACE  # of substrate, into each stage
         self._given = np.log([spread(stages, delta=delta), spread(stages, epsilon=epsilon)])
 
         blocks = [slice(k * stages, (k + 1) * stages) for k in range(7)]
@@ -58,10 +59,10 @@ class Balances:
         # The places that the stage balances determine, in the order of those balances.
         self.interior = np.arange((4 if peclet else 2) * stages)
 
-    def of(self, plant: Plant) -> Self:
+    def of(self, plant: Plant, seep: float = TRACE) -> Self:
         """The same tower, in another plant."""
         other = copy.copy(self)
-        other.plant = plant
+        other.plant, other.seep = plant, seep
         return other
 
     def places(self, *parts: int | range) -> Any:
@@ -84,6 +85,13 @@ class Balances:
     def waste_ratio(self, point: Any) -> Any:
         most = self.plant.growth.growth_yield * self.plant.feed
         return point[..., self.wasted] * most * np.exp(-point[..., self.underflow])
+
+    def age_margin(self, point: Any, least_age: float) -> Any:
+        """Zero at that sludge age and positive beyond it, since 1/age is the mean μ less k_d."""
+        growth = self.plant.growth
+        solids, substrate = _exp(point[..., self.biomass]), _exp(point[..., self.substrate])
+        grown = (growth.unchecked_rate(substrate, solids) * solids).sum(axis=-1)
+        return _log((1 / least_age + growth.decay) * solids.sum(axis=-1) / grown)
 
     def evaluate(self, point: Any, whole_plant: bool = True) -> Any:
         """The stage balances, zero when they close; then, for the whole plant, `PLANT_ROWS`."""
@@ -109,7 +117,7 @@ class Balances:
         load = returned * underflow + _from_below(up * top)
         solids_in = load + from_above * _from_above(bottom) + grown + TRACE
         solids_out = up * top + down * bottom + decayed
-        substrate_in = feed * plant.feed + returned * substrate[..., -1:] + TRACE
+        substrate_in = feed * plant.feed + returned * substrate[..., -1:] + self.seep
         substrate_in += _from_below(up * substrate) + from_above * _from_above(substrate)
         substrate_out = (up + down) * substrate + grown / growth.growth_yield
         rows = [_log(solids_in / solids_out), _log(substrate_in / substrate_out)]

@@ -39,6 +39,10 @@ class Programme:
     upper: Array
 
     @np.errstate(all="ignore")
+    def objective(self, point: Array) -> float:
+        return float(self.function(point[None])[0, 0])
+
+    @np.errstate(all="ignore")
     def solve(self, start: Array, free: Any, shut: Sequence[int] = ()) -> Array | None:
         """A point that meets the first-order conditions, or None.
 

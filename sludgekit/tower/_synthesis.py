@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -11,13 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from sludgekit import _checks, cstr
+from sludgekit import _checks
 from sludgekit._arrays import Array, as_array
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import significant
-from sludgekit.tower import _steady
+from sludgekit.tower import _search, _steady
 from sludgekit.tower._balances import STANDARD, Balances
-from sludgekit.tower._guesses import USUAL_RECYCLE, guess_design, guess_operation
+from sludgekit.tower._guesses import USUAL_RECYCLE, guess_operation
 from sludgekit.tower._plant import Plant
 from sludgekit.tower._programme import Programme
 from sludgekit.tower._solvers import Function
@@ -33,7 +31,6 @@ _MOST_WASTE = 0.5  # more would be a bypass, escaping the standard
 _LEAST_DESIGN_UNDERFLOW = 0.01  # less would thicken the sludge far beyond any settling law's range
 _LEAST_UNDERFLOW = 1e-4  # in a built plant
 _SHORTEST, _LONGEST = 1e-5, 1e3  # d, for the volume of a stage or the clarifier over the feed
-_MOST_PECLET_FOR_BACKFLOW = 1.0
 
 
 @_checks.guarded
@@ -45,6 +42,7 @@ def optimize(
     series: bool = False,
     cost: Cost | None = None,
     least_clarifier_time: float = 0.5 * HOUR,
+    least_sludge_age: float = 0.0,
     delta: ArrayLike | None = None,
     epsilon: ArrayLike | None = None,
 ) -> SteadyState:
@@ -60,6 +58,8 @@ def optimize(
     least_clarifier_time  the least clarifier volume over the feed flow, d. Naito's law removes
                           most solids in no time at all, so without this a lax standard, or strong
                           settling in the tower, would leave next to no clarifier.
+    least_sludge_age      d. Without it the best tower's sludge is often too young to flocculate,
+                          which the settling laws do not know.
     peclet                above zero, solids settle inside the stages (chapter IV)
     delta, epsilon        give that settling instead of predicting it: one number, or one a stage
 
@@ -71,7 +71,9 @@ def optimize(
     (1206, array([0.64, 0.36, 0.  ]))
     """
     balances = Balances(plant, stages, peclet, delta, epsilon)
-    _checks.between(0, _LONGEST, least_clarifier_time=least_clarifier_time)
+    _checks.between(
+        0, _LONGEST, least_clarifier_time=least_clarifier_time, least_sludge_age=least_sludge_age
+    )
     _steady.require_a_task(plant)
     if plant.sludge._steepest_fall <= 0:
         raise InfeasibleError(
@@ -80,10 +82,19 @@ def optimize(
         )
     if cost is not None:
         _require_rising(cost, plant)
+
     programme_for = partial(_design_programme, cost=cost, least_clarifier_time=least_clarifier_time)
-    point = _best_series(balances, programme_for)
-    if stages > 1 and not series:
-        point = _best_structure(balances, programme_for(balances), point)
+    any_piping = stages > 1 and not series
+    point: Any = _search.best_series(balances, programme_for)
+    if any_piping:
+        point = _search.best_piping(balances, programme_for(balances), point)
+    if least_sludge_age and (point is None or balances.age_margin(point, least_sludge_age) < 0):
+        programme_for = partial(programme_for, least_age=least_sludge_age)
+        point = _search.best_series(balances, programme_for)
+        if any_piping:
+            point = _search.best_with_old_sludge(balances, programme_for, point)
+    if point is None:
+        raise RuntimeError("The search for the best piping did not converge. Try series=True.")
     state = _state(balances, point, balances.structure(point), _LEAST_DESIGN_UNDERFLOW)
     return _steady.checked(state)
 
@@ -173,58 +184,8 @@ def _is_at_ease(state: SteadyState) -> bool:
     return state.effluent_bod < 0.2 * state.plant.feed and state.recycle_ratio < 3 and not inhibited
 
 
-def _best_series(balances: Balances, programme_for: Callable[[Balances], Programme]) -> Array:
-    """The best stages in series. A hard standard is approached from an easier one, in steps."""
-    plant, stages = balances.plant, balances.stages
-    floor = float(cstr.least_substrate(plant.growth, biomass=0))
-    if stages == 1 and plant.effluent_bod <= floor:
-        raise InfeasibleError(
-            f"No single tank can meet {plant.effluent_bod:g} g/m³: below {significant(floor, 3)} "
-            "g/m³ of substrate the organisms decay faster than they grow."
-        )
-    free = balances.places(balances.returned.start, balances.sizing)
-
-    def solve(standard: float, start: Array | None = None) -> Array | None:
-        eased = balances.of(replace(plant, effluent_bod=standard))
-        if start is None:
-            start = guess_design(eased, Structure.series(stages), 0.6 * standard, USUAL_RECYCLE)
-        return programme_for(eased).solve(start, free)
-
-    met = plant.effluent_bod
-    while (point := solve(met)) is None:
-        met *= 3
-        if met >= plant.feed:
-            raise RuntimeError("The search for the best design did not converge.")
-    step = 0.5
-    while met > plant.effluent_bod:
-        standard = max(step * met, plant.effluent_bod)
-        if (closer := solve(standard, point)) is not None:
-            met, point = standard, closer
-        elif (step := math.sqrt(standard / met)) > 0.97:
-            raise InfeasibleError(
-                f"No plant with {stages} stage(s) in series was found to meet "
-                f"{plant.effluent_bod:g} g/m³. The best is about {significant(met, 2)} g/m³: "
-                "there the sludge decays as fast as it grows."
-            )
-    return point
-
-
-def _best_structure(balances: Balances, programme: Programme, in_series: Array) -> Array:
-    """From the best series, open every pipe that would pay, until none would."""
-    free = balances.places(balances.returned.start, balances.sizing)
-    point = None
-    if balances.peclet <= _MOST_PECLET_FOR_BACKFLOW:
-        point = programme.solve(in_series, free, shut=balances.piping)
-    if point is None and balances.peclet:
-        splits = range(balances.piping.start, balances.from_above.start)
-        point = programme.solve(in_series, free, shut=splits)
-    if point is None:
-        raise RuntimeError("The search for the best piping did not converge. Try series=True.")
-    return point
-
-
 def _design_programme(
-    balances: Balances, cost: Cost | None, least_clarifier_time: float
+    balances: Balances, cost: Cost | None, least_clarifier_time: float, least_age: float = 0.0
 ) -> Programme:
     plant = balances.plant
 
@@ -242,7 +203,8 @@ def _design_programme(
 
     def rows(point: Any) -> Any:
         value = objective(point[..., balances.stage_time], point[..., balances.clarifier_time])
-        return np.column_stack([value, balances.evaluate(point)])
+        age = [balances.age_margin(point, least_age)] if least_age else []
+        return np.column_stack([value, balances.evaluate(point), *age])
 
     return _programme(balances, rows, _LEAST_DESIGN_UNDERFLOW, least_clarifier_time)
 

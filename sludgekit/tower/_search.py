@@ -1,0 +1,107 @@
+"""The routes by which the search reaches the best design: series first, then the other pipes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from sludgekit import cstr
+from sludgekit._arrays import Array
+from sludgekit._checks import InfeasibleError
+from sludgekit._records import significant
+from sludgekit.tower._balances import TRACE, Balances
+from sludgekit.tower._guesses import USUAL_RECYCLE, guess_design
+from sludgekit.tower._programme import Programme
+from sludgekit.tower._solvers import find_root
+from sludgekit.tower._structure import Structure
+
+ProgrammeFor = Callable[[Balances], Programme]
+
+_MOST_PECLET_FOR_BACKFLOW = 1.0
+_MOST_STARTS = 6
+_SEEPS = (1e-2, 1e-3, 1e-4, 1e-6, 1e-9, 0.0)  # shares of the load
+
+
+def best_series(balances: Balances, programme_for: ProgrammeFor) -> Array:
+    """The best stages in series. A hard standard is approached from an easier one, in steps."""
+    plant, stages = balances.plant, balances.stages
+    floor = float(cstr.least_substrate(plant.growth, biomass=0))
+    if stages == 1 and plant.effluent_bod <= floor:
+        raise InfeasibleError(
+            f"No single tank can meet {plant.effluent_bod:g} g/m³: below {significant(floor, 3)} "
+            "g/m³ of substrate the organisms decay faster than they grow."
+        )
+    free = balances.places(balances.returned.start, balances.sizing)
+
+    def solve(standard: float, start: Array | None = None) -> Array | None:
+        eased = balances.of(replace(plant, effluent_bod=standard))
+        if start is None:
+            start = guess_design(eased, Structure.series(stages), 0.6 * standard, USUAL_RECYCLE)
+        return programme_for(eased).solve(start, free)
+
+    met = plant.effluent_bod
+    while (point := solve(met)) is None:
+        met *= 3
+        if met >= plant.feed:
+            raise RuntimeError("The search for the best design did not converge.")
+    step = 0.5
+    while met > plant.effluent_bod:
+        standard = max(step * met, plant.effluent_bod)
+        if (closer := solve(standard, point)) is not None:
+            met, point = standard, closer
+        elif (step := math.sqrt(standard / met)) > 0.97:
+            raise InfeasibleError(
+                f"No plant with {stages} stage(s) in series was found to meet "
+                f"{plant.effluent_bod:g} g/m³. The best is about {significant(met, 2)} g/m³: "
+                "there the sludge decays as fast as it grows."
+            )
+    return point
+
+
+def best_piping(balances: Balances, programme: Programme, start: Array) -> Array | None:
+    """From a design, open every pipe that would pay, until none would."""
+    in_use = balances.piping.start + np.flatnonzero(start[balances.piping])
+    free = np.union1d(balances.places(balances.returned.start, balances.sizing), in_use)
+    point = None
+    if balances.peclet <= _MOST_PECLET_FOR_BACKFLOW:
+        point = programme.solve(start, free, shut=balances.piping)
+    if point is None and balances.peclet:
+        splits = range(balances.piping.start, balances.from_above.start)
+        point = programme.solve(start, free, shut=splits)
+    return point
+
+
+def best_with_old_sludge(
+    balances: Balances, programme_for: ProgrammeFor, in_series: Array
+) -> Array | None:
+    """The best piping under a least sludge age, which often leaves the bottom stages unfed.
+
+    Each number of unfed stages has an optimum of its own, so several are tried. The logarithm of
+    a starved stage's substrate is too steep to search, so at first a little seeps into each.
+    """
+    plant, stages = balances.plant, balances.stages
+    ladder = [balances.of(plant, TRACE + share * plant.feed / stages) for share in _SEEPS]
+    objective, stage_rows = (
+        programme_for(balances).objective,
+        partial(ladder[0].evaluate, whole_plant=False),
+    )
+
+    def descend(point: Array | None, rungs: list[Balances]) -> Array | None:
+        for rung in rungs:
+            point = None if point is None else best_piping(rung, programme_for(rung), point)
+        return point
+
+    def fed_at(stage: int) -> Array | None:
+        start = in_series.copy()
+        start[balances.feed.start + stage] = stage > 0  # the first stage takes what is left
+        start[balances.substrate] = 0
+        return find_root(stage_rows, start, balances.interior, damping=1.0, steps=300)
+
+    inlets = np.unique(np.linspace(0, stages - 1, _MOST_STARTS).round().astype(int))
+    rough = [descend(fed_at(inlet), ladder[:1]) for inlet in inlets]
+    for point in sorted((each for each in rough if each is not None), key=objective):
+        if (exact := descend(point, ladder[1:])) is not None:
+            return min(exact, in_series, key=objective)
+    return None
