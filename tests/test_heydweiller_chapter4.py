@@ -64,6 +64,9 @@ def test_the_slip_gives_the_printed_delta_but_not_every_epsilon(
     assert design.delta == approx([column[f"δ in stage {n + 1}"] for n in range(stages)], abs=0.03)
     assert design.total_volume / heydweiller.REFERENCE_VOLUME == approx(total, abs=5e-4)
     assert design.epsilon[-1] - column[f"ε in stage {stages}"] == approx(epsilon_miss, abs=5e-3)
+    top = chapter4.stages_of(design, peclet)[-1]
+    case, _ = chapter4.closed_form(0, peclet, top.settling(design.biomass[-1]), top.growth, 0.5)
+    assert case == ("III" if epsilon_miss > 0.02 else "I")
 
 
 @pytest.mark.parametrize("factor", [0, 0.4, 1, 2])
@@ -102,6 +105,23 @@ def test_settling_helps_a_large_plant_less():
     mixed, settling = (tower.optimize(large, 2, peclet, series=True) for peclet in (0, 1))
     pilot_gain = chapter4.predicted(2, 1.0).total_volume / chapter4.predicted(2, 0.0).total_volume
     assert pilot_gain < 0.8 < 0.95 < settling.total_volume / mixed.total_volume < 1
+
+
+@pytest.mark.parametrize(("growth_of_peclet", "saving"), [(0, 0.045), (2 / 9, 0.084)])
+def test_the_towns_saving_holds_in_the_nonlinear_model(growth_of_peclet, saving):
+    town = replace(chapter4.PLANT, flow=10_000)
+    peclet = (town.flow / heydweiller.FLOW) ** growth_of_peclet
+    mixed, linear = (tower.optimize(town, 2, each, series=True) for each in (0, peclet))
+    for design in (linear, chapter4.resized(linear, peclet, sedimentation.nonlinear)):
+        assert 1 - design.total_volume / mixed.total_volume == approx(saving, abs=0.002)
+
+
+def test_with_old_sludge_more_stages_make_a_settling_tower_larger():
+    totals = [
+        tower.optimize(chapter4.PLANT, n, 1.0, series=True, least_sludge_age=3).total_volume
+        for n in (2, 3, 4, 5)
+    ]
+    assert totals == sorted(totals)
 
 
 @pytest.mark.parametrize("stages", [2, 3])
