@@ -329,14 +329,29 @@ def test_between_keeps_its_ends_and_is_checked():
             fitting.zone_velocity(times, heights, between=between)
 
 
-def test_choosing_the_steepest_stretch_costs_the_coverage_that_the_docs_admit():
-    rng, times = np.random.default_rng(0), np.arange(21.0)
-    heights = np.where(times < 12, 1 - 0.04 * times, 0.36 + 0.16 * np.exp((12 - times) / 4))
+EACH_MINUTE = np.arange(31) * MINUTE
+THINNING_OUT = np.array([0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60]) * MINUTE
 
-    def coverage(between):
-        tests = heights + 0.003 * rng.normal(size=(1000, times.size))
-        fits = (fitting.zone_velocity(times, test, between=between) for test in tests)
-        return np.mean([e.low < 0.04 < e.high for fit in fits for e in fit.estimates.values()])
 
-    assert 0.8 < coverage(None) < 0.9
-    assert coverage((2, 10)) == pytest.approx(0.95, abs=0.02)
+@pytest.mark.parametrize(
+    ("times", "metres_an_hour", "error"),
+    [(EACH_MINUTE, 1.8, 0.003), (THINNING_OUT, 0.3, 0.002), (EACH_MINUTE[2:12], 1.8, 0.003)],
+    ids=["even readings", "slow sludge", "no lag or packing"],
+)
+def test_the_zone_interval_allows_for_choosing_the_steepest_stretch(times, metres_an_hour, error):
+    truth = metres_an_hour / HOUR
+    tests = interface(times, truth) + np.random.default_rng(0).normal(0, error, (400, times.size))
+    fits = [fitting.zone_velocity(times, test) for test in tests]
+    as_if_given = [fitting.zone_velocity(times, f.heights, between=f.x[[0, -1]]) for f in fits]
+
+    def coverage(fits):
+        return np.mean([e.low < truth < e.high for fit in fits for e in fit.estimates.values()])
+
+    assert coverage(as_if_given) < 0.92
+    assert 0.93 < coverage(fits) < 0.985
+
+
+def test_a_test_that_is_straight_throughout_is_used_whole():
+    minutes = np.arange(7)
+    fit = fitting.zone_velocity(minutes * MINUTE, np.round(1 - minutes / 70, 3))
+    assert (fit.x.size, fit.velocity * MINUTE) == (7, pytest.approx(1 / 70, rel=0.005))

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from sludgekit import _checks
 from sludgekit._arrays import Array
 from sludgekit.fitting._lines import LineFit
-from sludgekit.fitting._regression import Regression
+from sludgekit.fitting._regression import CONFIDENCE, Regression
 from sludgekit.fitting._results import Estimate, series
 from sludgekit.settling import PowerLaw, Vesilind
 
@@ -20,6 +21,12 @@ _LEAST_FALL = 0.25
 _LEAST_READINGS = 3
 # A stretch is bent if one half of it falls at less than this share of the other's speed.
 _STRAIGHT = 0.7
+# A test whose every reading is within this share of its fall from one line has no lag or packing.
+_ALL_STRAIGHT = 0.01
+# A stretch with this share of the steepest one's speed might have won, by luck. However many do,
+# they overlap, and count for no more than this many separate chances.
+_NEARLY_AS_STEEP = 0.85
+_MOST_RIVALS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +38,7 @@ class ZoneFit(LineFit):
 
     times: Array = field(repr=False)
     heights: Array = field(repr=False)
+    _rivals: int = field(default=1, repr=False)  # the stretches from which this one was chosen
 
     @property
     def velocity(self) -> float:
@@ -42,7 +50,12 @@ class ZoneFit(LineFit):
         return "Zone settling"
 
     def _estimates(self) -> dict[str, Estimate]:
-        return {"velocity": self._coefficient(1, "m/d", sign=-1)}
+        # The steepest of several stretches is too steep more often than it is too gentle. So the
+        # chance of a miss is shared between the upper limit and each rival's lower limit.
+        estimate = self._coefficient(1, "m/d", sign=-1)
+        student = -stdtrit(self._regression.freedom, (1 - CONFIDENCE) / (1 + self._rivals))
+        low = estimate.value - float(student) * estimate.standard_error
+        return {"velocity": replace(estimate, low=low)}
 
     def _warnings(self) -> Iterator[str]:
         ends = [0, self.x.size // 2, -1]
@@ -59,7 +72,8 @@ def zone_velocity(
 
     The interface lingers while flocs form, falls steadily, then slows as they pack. The steady
     part is taken as the steepest run of three or more readings that holds a quarter of the whole
-    fall. To choose it yourself, give its first and last time as `between`.
+    fall, and its interval allows for that choice. A test that is straight throughout is used whole.
+    To choose the stretch yourself, give its first and last time as `between`.
 
     >>> minutes = np.array([0, 1, 2, 3, 4, 5, 10, 30])
     >>> heights = [1.0, 0.99, 0.94, 0.89, 0.84, 0.79, 0.62, 0.45]
@@ -74,8 +88,9 @@ def zone_velocity(
         raise ValueError("times must all differ: one cylinder has one height at a time")
     if heights[-1] >= heights[0]:
         raise ValueError("heights must fall with time: measure the interface up from the floor")
+    rivals = 1
     if between is None:
-        between = _steepest_stretch(times, heights)
+        between, rivals = _steepest_stretch(times, heights)
     if np.shape(between) != (2,) or np.asarray(between).dtype.kind not in "iuf":
         raise ValueError(f"between must be a first and a last time, not {between!r}")
     slack = 1e-9 * times[-1]  # 5 / 1440 and 5 * MINUTE may differ in their last digit
@@ -83,14 +98,17 @@ def zone_velocity(
     if chosen.sum() < _LEAST_READINGS:
         raise ValueError(f"between must hold {_LEAST_READINGS} readings or more; it is in days")
     line = Regression.line(*series(2, times=times[chosen], heights=heights[chosen]))
-    fit = ZoneFit(line, times, heights)
+    fit = ZoneFit(line, times, heights, rivals)
     if fit.velocity <= 0:
         raise ValueError("heights must fall over the chosen stretch")
     return fit
 
 
-def _steepest_stretch(times: Array, heights: Array) -> tuple[float, float]:
+def _steepest_stretch(times: Array, heights: Array) -> tuple[tuple[float, float], int]:
+    """Its first and last time, and how many stretches were in the running."""
     fall = heights[0] - np.minimum.accumulate(heights)
+    if np.abs(Regression.line(times, heights).residuals).max() <= _ALL_STRAIGHT * fall[-1]:
+        return (times[0], times[-1]), 1
     first = np.arange(times.size)
     far_enough = np.searchsorted(fall, fall + _LEAST_FALL * fall[-1] * (1 - 1e-9))
     last = np.maximum(far_enough, first + _LEAST_READINGS - 1)
@@ -98,7 +116,8 @@ def _steepest_stretch(times: Array, heights: Array) -> tuple[float, float]:
     speed = (heights[first] - heights[last]) / (times[last] - times[first])
     # Rounded readings often tie. The earliest wins, whatever unit the sheet was written in.
     best = np.argmax(speed >= speed.max() - 1e-9 * abs(speed.max()))
-    return times[first[best]], times[last[best]]
+    rivals = np.count_nonzero(speed >= _NEARLY_AS_STEEP * speed[best])
+    return (times[first[best]], times[last[best]]), min(int(rivals), _MOST_RIVALS)
 
 
 @dataclass(frozen=True, eq=False)
