@@ -53,6 +53,10 @@ def test_the_synthetic_templates_give_back_what_made_them():
     assert holds(tests.fit.estimates["v0"], 7 / HOUR)
     assert holds(tests.fit.estimates["n"], 0.42 / KG)
     assert tests.warnings == ()
+    bottles = analyses.bod_bottle(TEMPLATES / "bod_oxygen_synthetic.csv")
+    assert holds(bottles.fit.estimates["ultimate"], 220)
+    assert holds(bottles.fit.estimates["rate"], 0.25)
+    assert bottles.warnings == ()
 
 
 def test_wide_and_long_settling_sheets_agree():

@@ -21,6 +21,12 @@ EXPECTED = pd.DataFrame({"Time (min)": [0, 2.5, 10], "MLSS (g/m³)": [1500, 2250
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 ROWS = [list(EXPECTED.columns), *EXPECTED.to_numpy().tolist()]
 
+TEMPLATES = [
+    path
+    for kind in ("bod", "growth", "settling")
+    for path in sorted((DATA / "templates").glob(f"{kind}_*.csv"))
+]
+
 PROFILE = {"time": Column(["time", "t", "day"], "h"), "bod": Column(["BOD", "BOD5"], "mg/L")}
 SETTLING = {
     "time": Column(["time"], "min"),
@@ -99,7 +105,7 @@ def test_paths_uploads_and_pasted_text(tmp_path):
         tables.read(CLEAN)
 
 
-@pytest.mark.parametrize("path", sorted((DATA / "templates").glob("*.csv")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", TEMPLATES, ids=lambda p: p.stem)
 def test_templates_agree_with_pandas_in_either_convention(path):
     titles = int("synthetic" in path.stem)
     local = {"sep": ";", "decimal": ","} if "wide" in path.stem else {}

@@ -41,7 +41,11 @@ def asked(source: object, name: str, question: str) -> float | None:
     if not isinstance(source, Picked):
         return None
     source.questions = {**source.questions, name: question}
-    return source.settings.get(name)
+    typed = source.settings.get(name, "")
+    try:
+        return float(typed.replace(",", ".")) if typed else None
+    except ValueError:
+        raise TableError(f'{question}: type a plain number, not "{typed}".') from None
 
 
 def refuse(data: Measurements, key: str, wrong: NDArray[np.bool_], cause: str) -> None:

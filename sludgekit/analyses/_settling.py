@@ -116,7 +116,7 @@ def _heights(
         raise TableError(
             f"The cylinders were read in {unit}, and a velocity needs heights. Measure the height "
             "of the 1,000 mL mark above the cylinder's floor (four times that of the 250 mL mark), "
-            "and give it in metres as litre_height=."
+            "and give it in metres: in the explorer's box, or as litre_height=."
         )
     _checks.positive(litre_height=litre_height)
     heights = litre_height * data["height"] / (LITRE if alike(unit, "L") else 1)

@@ -77,7 +77,14 @@ def sheet_of(table: pd.DataFrame, decimal: str | None) -> Sheet:
     }
     if len(columns) < table.shape[1]:
         raise TableError("Two columns have the same header. Rename one.")
-    return replace(origin, columns=columns, rows=rows, given=decimal or origin.given, unread={})
+    return replace(
+        origin,
+        columns=columns,
+        rows=rows,
+        given=decimal or origin.given,
+        unread={},
+        notes=[*origin.notes],
+    )
 
 
 def columns_named(table: pd.DataFrame, names: Sequence[str]) -> list[str]:

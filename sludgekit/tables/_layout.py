@@ -105,14 +105,16 @@ def _guess(head: list[Cells], row_numbers: list[int], text: bool) -> list[int]:
 def _continues(upper: Cells, lower: Cells) -> bool:
     """Whether the upper row is part of the header, and not a title or a line of settings."""
     labels, indented = [cell for cell in upper if cell], bool(lower[0] and not upper[0])
-    if len(labels) < 2:  # one label, merged over Ch1 and Ch2
-        stems = [re.sub(r"\d+|\b[A-H]$", "", cell) for cell in lower if cell[:1].isalpha()]
-        return bool(labels) and indented and len({*stems}) < len(stems)
-    return not any(label.endswith(":") for label in labels) and (
+    names = {cell for cell in lower if cell[:1].isalpha()}
+    channels = len({re.sub(r"\d+|\b[A-H]$", "", name) for name in names}) < len(names)  # Ch1, Ch2
+    if len(labels) < 2 or any(label.endswith(":") for label in labels):
+        return len(labels) == 1 and indented and channels
+    return (
         indented
+        or (channels and not lower[0])
         or len({*labels}) < len(labels)
-        or len({*zip(_spread(upper, lower), lower, strict=True)}) > len({*lower})
-        or any(a and (not b or _is_unit_cell(b)) for a, b in zip(upper, lower, strict=True))
+        or (lower[0] in {*lower[1:]} - {""} and not upper[1])  # a label over each pair of columns
+        or any(map(_is_unit_cell, lower))
         or sum(is_unit(_name_and_unit(label)[1][1:-1]) for label in labels) > 1
     )
 

@@ -78,7 +78,8 @@ def measurements(
     """
     use = {key.lower(): choice for key, choice in (use or {}).items()}
     if not isinstance(source, pd.DataFrame):
-        sheet = _rows.load(source, **options)
+        by_place = bool(use) or isinstance(source, Picked)
+        sheet = _rows.load(source, needs_header=not by_place, **options)
     elif unwanted := options.keys() - {"decimal"}:
         raise TypeError(f"{', '.join(unwanted)} can only be given with a file, not a DataFrame")
     else:

@@ -33,7 +33,7 @@ def join_unit_columns(sheet: Sheet, wanted: Sequence[str]) -> Sheet:
     columns = dict(sheet.columns)
     step = 0  # to the numbers, which the first such column shows to be on its left or its right
     for at, header in enumerate(headers):
-        cells = [] if header in sheet.numeric else sheet.cells(header)
+        cells = [] if header in sheet.numeric else [c.strip("()[]") for c in sheet.cells(header)]
         units = [unit for unit in dict.fromkeys(cells) if _numbers.kind_of(unit) == Kind.WORDS]
         said = _UNIT_HEADER.fullmatch(name_key(header))
         owners = [h for h in headers if said and name_key(h) == (said[1] or said[2])]
@@ -88,6 +88,8 @@ def _clock(sheet: Sheet, header: str, calendar: str) -> Quantity:
             if cells[i] and _clocks.is_clock(both := f"{date} {cells[i]}"):
                 cells[i] = both
     days, form = _clocks.elapsed(cells, header, partial(sheet.where, header))
+    for i in np.flatnonzero(np.diff(days) < 0)[:1]:
+        sheet.notes.append((None, f"The clock runs back in {sheet.where(header, i + 1)}."))
     return Quantity(days, [form or "d"], from_clock=not form)
 
 
@@ -99,6 +101,8 @@ def _with_units(sheet: Sheet, header: str, column: Column) -> Quantity:
         parts = _NUMBER_AND_UNIT.fullmatch(" ".join(cell.split()))
         if parts and alike(parts[2], column.unit):
             numbers[i], units[i] = parts.groups()
+        elif not column.unit and (ratio := re.fullmatch(r"1 ?[:/] ?([1-9]\d*)", cell)):
+            numbers[i], units[i] = f"{1 / int(ratio[1])}{_numbers.STORED}", "-"
     kinds = _numbers.kinds_of(numbers)
     if not _numbers.is_numeric(kinds):
         raise TableError(

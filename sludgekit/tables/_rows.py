@@ -37,8 +37,8 @@ def load(
     needs_header: bool = False,
 ) -> Sheet:
     if isinstance(source, _sources.Picked):
-        decimal = decimal or source.settings.get("decimal")
-        sheet = sheet or source.settings.get("sheet")
+        decimal = decimal or source.settings.get("decimal") or None
+        sheet = sheet or source.settings.get("sheet") or None
     if decimal not in (None, ".", ","):
         raise TableError(f'decimal must be "." or ",", not {decimal!r}')
     records = _sources.records(source, encoding, sheet, text)

@@ -5,8 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from types import MappingProxyType
-from typing import Any, BinaryIO, Generic, NamedTuple, TypeVar
+from typing import Any, BinaryIO, Generic, NamedTuple, Self, TypeVar
 
 from sludgekit.tables._errors import SIZE_LIMIT, TableError, check_extent, check_size, quoted
 from sludgekit.tables._numbers import INVISIBLE
@@ -50,11 +49,17 @@ class Picked(type(Path())):  # type: ignore[misc]
     An analysis leaves word of what it looked for, and the explorer offers just those choices.
     """
 
-    use: Mapping[str, Any] = MappingProxyType({})  # as in `measurements`
-    settings: Mapping[str, Any] = MappingProxyType({})  # decimal, sheet, and any that were asked
+    use: Mapping[str, Any] = {}  # as in `measurements`
+    settings: Mapping[str, str] = {}  # the answers to the questions
+    questions: Mapping[str, str] = {"decimal": "Decimal mark (. or ,)", "sheet": "Worksheet"}
+    wanted: Mapping[str, Any] = {}
     headers: Sequence[str] = ()
-    wanted: Mapping[str, Any] = MappingProxyType({})
-    questions: Mapping[str, str] = MappingProxyType({})
+
+    @classmethod
+    def of(cls, path: Source, use: Mapping[str, Any], settings: Mapping[str, str]) -> Self:
+        picked = cls(path)
+        picked.use, picked.settings = use, settings
+        return picked
 
 
 def pasted(text: str) -> bytes:

@@ -21,7 +21,7 @@ def series(
     label, value = (columns[key] for key in wide)
     shared = {key: column for key, column in columns.items() if key not in wide}
     headers = sorted(_labelled(sheet, label), key=lambda pair: pair[0].number or 0)
-    labels = {found.header: found.number for found, _ in headers}
+    labels = {found.header for found, _ in headers}
     tests = [
         {wide[0]: found, wide[1]: Found(found.header, unit_in(rest, value))}
         for found, rest in headers
@@ -31,7 +31,7 @@ def series(
     if not tests or any(named(sheet, [h for h in sheet.columns if h not in labels], label)):
         return []
     for key, column in shared.items():
-        own = _own(sheet, [test[wide[0]] for test in tests], labels, key, column)
+        own = _own(sheet, [test[wide[0]] for test in tests], headers, key, column)
         for test, found in zip(tests, own, strict=False):
             test[key] = found
     for key in tests[0]:
@@ -82,8 +82,8 @@ def _is_of(sheet: Sheet, header: str, column: Column) -> bool:
     if any(alike(unit, column.unit) for unit in BRACKETS.findall(header)):
         return True
     stems = {name_key(stem(text)) for text in (header, *sheet.aliases.get(header, ()))}
-    unit = unit_in(header, column) if len(stem(header)) == 1 else None  # T (°C)
-    return not (unit or stems.isdisjoint(map(name_key, column.names)))
+    other_unit = len(stem(header)) == 1 and BRACKETS.search(header)  # T (°C)
+    return not (other_unit or stems.isdisjoint(map(name_key, column.names)))
 
 
 def stem(header: str) -> str:
@@ -93,20 +93,22 @@ def stem(header: str) -> str:
 def _own(
     sheet: Sheet,
     tests: Sequence[Found],
-    labels: Mapping[str, float | None],
+    labelled: Sequence[tuple[Found, str]],
     key: str,
     column: Column,
 ) -> list[Found]:
     """The column that bears each test's label, or else stands beside it; none if all share one."""
     taken = {test.header for test in tests}
+    labels = {found.header: found.number for found, _ in labelled}
+    rests = {found.header: rest for found, rest in labelled}
     order = [header for header in sheet.columns if header in taken or _is_of(sheet, header, column)]
-    others = {h: Found(h, unit_in(REPEAT.sub("", h), column)) for h in order if h not in taken}
+    others = {h: Found(h, unit_in(rests.get(h, h), column)) for h in order if h not in taken}
     by_label = {labels.get(header): found for header, found in others.items()}
     if len(by_label) == len(others) > 1 and all(test.number in by_label for test in tests):
         return [by_label[test.number] for test in tests]
     unclear = TableError(
-        f"It is not clear which {column.names[0]} goes with which test. Put each test's "
-        f"{column.names[0]} just to the left of its readings."
+        f"It is not clear which {key} goes with which test. Put each test's {key} just to the "
+        "left of its readings."
     )
     runs = [list(run) for _, run in groupby(order, taken.__contains__)]
     runs = runs[::-1] if order[0] in taken else runs
