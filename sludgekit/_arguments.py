@@ -58,8 +58,10 @@ _USUAL = {
 }
 
 
-def improbable(**values: Any) -> tuple[str, ...]:
+def improbable(times: float = 1, /, **values: Any) -> tuple[str, ...]:
     """A sentence for each value that is possible, but outside what real plants have.
+
+    Given `times`, it must be outside by that factor too.
 
     >>> improbable(srt=20, coldest=[12, 41])
     ('the temperature of the coldest month is 41 °C, outside the usual 5 to 30 °C',)
@@ -68,7 +70,7 @@ def improbable(**values: Any) -> tuple[str, ...]:
     for name, value in values.items():
         words, low, high, unit = _USUAL[name]
         each = np.ravel(value)
-        if (odd := each[(each < low) | (each > high)]).size:
+        if (odd := each[(each < low / times) | (each > high * times)]).size:
             found, usual = brief(odd[0], unit), f"{brief(low)} to {brief(high, unit)}"
             cautions.append(f"{words} is {found}, outside the usual {usual}")
     return tuple(cautions)

@@ -286,7 +286,7 @@ def design(
         "without lime the pH would fall under 7, and slow the nitrifiers": lime > 0,
     }
     cautions = tuple(sentence for sentence, holds in states.items() if np.any(holds))
-    cautions += feed.water._cautions() + improbable(
+    cautions += improbable(**vars(feed.water)) + improbable(
         tkn=feed.tkn, alkalinity=feed.alkalinity, flow=flow, srt=srt, temperature=temperature,
         mu_max=mu_max, anoxic_fraction=anoxic, recycle=recycle, return_ratio=recycles.return_ratio,
     )  # fmt: skip

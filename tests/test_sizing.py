@@ -273,6 +273,7 @@ def test_impossible_input_is_named(call, name):
         ),
         ({"aeration": sizing.Aeration(8e6), "area": 2}, "the area of 2 m² is too small:"),
         ({"aeration": sizing.Aeration(8e6), "volume": 11.4e6}, "the volume of 11,400,000 m³ is"),
+        ({"aeration": sizing.Aeration(450), "srt": 2, "temperature": 41}, "the aeration's supply"),
         ({"area": 2}, "the area of 2 m² is too small, or the volume"),
         ({"aeration": sizing.Aeration(8e6, 100 * KG)}, "the oxygen for nitrogen is 100,000 g/m³"),
         ({"aeration": sizing.Aeration(8e6, 100, 125)}, "the peak factor for oxygen is 125"),

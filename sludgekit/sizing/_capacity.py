@@ -16,7 +16,7 @@ from sludgekit.sizing._hydraulics import (
     FLUX_RATING,
     check_retention,
     clarifier_area,
-    improbable_clarifier,
+    culprits,
 )
 from sludgekit.sizing._mass import (
     HETEROTROPHS,
@@ -100,23 +100,21 @@ def capacity(
     slope = sludge.n * concentration_per_flow
     settling_limit = lambertw(slope * flow_at_no_solids).real / slope
 
-    doubts = water._cautions() + improbable(srt=srt, temperature=temperature)
-    doubts += improbable_clarifier(sludge, peak_factor, flux_rating)
+    inputs = vars(water) | {"srt": srt, "v0": sludge.v0, "n": sludge.n}
+    inputs |= {"peak_factor": peak_factor, "flux_rating": flux_rating}
     aeration_limit: Floats = np.inf
     if aeration is not None:
         mean_demand = per_flow.oxygen_demand + aeration.nitrogen_demand
         aeration_limit = aeration.supply / (mean_demand * aeration.peak_factor)
-        doubts += improbable(
-            nitrogen_demand=aeration.nitrogen_demand, oxygen_peak=aeration.peak_factor
-        )
+        inputs |= {"nitrogen_demand": aeration.nitrogen_demand, "oxygen_peak": aeration.peak_factor}
 
     flow = np.minimum(settling_limit, aeration_limit)
     concentration = flow * concentration_per_flow
     least = as_array(volume) / as_array(srt)
     if np.any(flow < least):
         cause = _too_little(volume, area, aeration, settling_limit < least, aeration_limit < least)
-        check_retention(volume, flow, srt, "; ".join(doubts) or cause)
-    doubts += improbable(flow=flow, concentration=concentration)
+        check_retention(volume, flow, srt, culprits(inputs) or cause)
+    doubts = improbable(temperature=temperature, **inputs, flow=flow, concentration=concentration)
     if aeration is not None:
         doubts += improbable(intensity=aeration.supply / as_array(volume))
         doubts += tuple(_nitrification_doubts(aeration.nitrogen_demand, srt, temperature))

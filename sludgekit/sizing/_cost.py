@@ -19,7 +19,7 @@ from sludgekit.sizing._hydraulics import (
     FLUX_RATING,
     check_retention,
     clarifier_area,
-    improbable_clarifier,
+    culprits,
 )
 from sludgekit.sizing._mass import (
     HETEROTROPHS,
@@ -199,10 +199,10 @@ def least_cost(
     k = qn / (1 + p)
     concentration = lambertw(k * (p * a / (qn * b)) ** (1 / (1 + p))).real / k
 
-    doubts = water._cautions() + improbable(flow=flow, srt=srt, coldest=temperature)
-    doubts += improbable_clarifier(sludge, peak_factor, flux_rating)
-    doubts += improbable(exponent=[p, clarifier_law.exponent])
-    cause = "; ".join(doubts) or "reactor_law is too cheap beside clarifier_law"
+    inputs = vars(water) | {"flow": flow, "srt": srt, "v0": sludge.v0, "n": sludge.n}
+    inputs |= {"peak_factor": peak_factor, "flux_rating": flux_rating}
+    inputs["exponent"] = [p, clarifier_law.exponent]
+    cause = culprits(inputs) or "the cheapest mixed liquor would be thinner than the feed"
     check_retention(mass.tss / concentration, flow, srt, cause)
 
     design = Design(
@@ -217,7 +217,7 @@ def least_cost(
         flux_rating=plain(as_array(flux_rating)),
         reactor_law=reactor_law,
         clarifier_law=clarifier_law,
-        _doubts=doubts,
+        _doubts=improbable(coldest=temperature, **inputs),
     )
     for caution in design._out_of_range():
         warnings.warn(caution, CostRangeWarning, stacklevel=3)

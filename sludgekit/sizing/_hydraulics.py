@@ -1,5 +1,7 @@
 """What the water asks of the two basins, whether they are being designed or rated."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -36,10 +38,9 @@ def clarifier_area(
     return plain(as_array(peak_factor) * as_array(flow) / overflow_rate)
 
 
-def improbable_clarifier(
-    sludge: Vesilind, peak_factor: ArrayLike, flux_rating: ArrayLike
-) -> tuple[str, ...]:
-    return improbable(v0=sludge.v0, n=sludge.n, peak_factor=peak_factor, flux_rating=flux_rating)
+def culprits(inputs: dict[str, Any]) -> str:
+    """The inputs that are far enough out to explain a plant that cannot work: a slip of unit."""
+    return "; ".join(improbable(4, **inputs))
 
 
 def check_retention(volume: ArrayLike, flow: ArrayLike, srt: ArrayLike, cause: str) -> None:

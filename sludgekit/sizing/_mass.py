@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sludgekit import _checks
-from sludgekit._arguments import improbable
 from sludgekit._arrays import Array, Floats, as_array, plain
 from sludgekit._records import Record, quantity
 
@@ -50,9 +49,6 @@ class Wastewater(Record):
     def biodegradable_cod(self) -> Floats:
         """g COD/m³."""
         return (1 - (self.unbiodegradable_soluble + self.unbiodegradable_particulate)) * self.cod
-
-    def _cautions(self) -> tuple[str, ...]:
-        return improbable(**vars(self))
 
 
 @dataclass(frozen=True)
