@@ -66,6 +66,7 @@ PARAMETERS = [
     *(WATER, sizing.HETEROTROPHS, sizing.REACTOR_COST, TAKACS, LAYERED, BUILT, DRY),
     sizing.PhosphorusRemoval(0.25, 0.8),
     sizing.Aeration(8e6),
+    dynamics.BurgerDiehl(TAKACS, 400, 3, layers=3),
     *(FEED, nitrogen.Kinetics(), nitrogen.Recycles()),
 ]
 
@@ -278,7 +279,7 @@ def test_a_refusal_is_one_sentence_with_the_unit(function, arguments):
         except ValueError as error:
             sentence = str(error)
             assert not re.search(r"\n|[.?] [A-Z]|[{}]", sentence)
-            has_unit = re.search(r"(-1|unit is|is in) ([^a-z]|[dgm]\b|m[L²³])", sentence)
+            has_unit = re.search(r"(-1|nan|unit is|is in) ([^a-z]|[dgm]\b|m[L²³])", sentence)
             needs_none = WITHOUT_UNIT.fullmatch(name) or function is sedimentation.end_ratios
             assert has_unit or needs_none or isinstance(error, InfeasibleError), sentence
 
