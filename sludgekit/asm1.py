@@ -1,0 +1,355 @@
+"""Activated Sludge Model No. 1 (Henze et al., 1987), in the form that Alex et al. (2008) give.
+
+Organic matter is in g COD/m³, oxygen in g O₂/m³, nitrogen in g N/m³ and alkalinity in mol/m³.
+Nothing depends on temperature; the default constants suit about 15 °C.
+"""
+
+import warnings
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sludgekit import _checks
+from sludgekit._arrays import Array, plain
+from sludgekit._records import Record, _describe, quantity
+from sludgekit.dynamics import _solver
+from sludgekit.dynamics._patterns import Varying, as_pattern
+from sludgekit.units import MINUTE
+
+__all__ = [
+    "COMPONENTS",
+    "PROCESSES",
+    "Batch",
+    "Continuity",
+    "NegativeWarning",
+    "Parameters",
+    "batch",
+    "composition",
+    "continuity",
+    "matrix",
+    "rates",
+]
+
+COMPONENTS = {
+    "SI": "inert soluble COD",
+    "SS": "readily biodegradable COD",
+    "XI": "inert particulate COD",
+    "XS": "slowly biodegradable COD",
+    "XBH": "heterotrophs",
+    "XBA": "autotrophs (nitrifiers)",
+    "XP": "inert products of decay",
+    "SO": "dissolved oxygen",
+    "SNO": "nitrate and nitrite",
+    "SNH": "ammonia",
+    "SND": "soluble organic nitrogen",
+    "XND": "particulate organic nitrogen",
+    "SALK": "alkalinity",
+}
+PROCESSES = (
+    "aerobic growth",
+    "anoxic growth",
+    "nitrification",
+    "heterotroph decay",
+    "autotroph decay",
+    "ammonification",
+    "hydrolysis",
+    "hydrolysis of N",
+)
+# A Gujer matrix, as matrix[process][component]. What is left out is zero.
+Matrix = Mapping[str, Mapping[str, float]]
+
+# Nitrogen gas affects no rate, so ASM1 leaves it out. No nitrogen balance closes without it.
+_COLUMNS = (*COMPONENTS, "N2")
+_SATURATION = 8.0  # g O₂/m³
+_TO_NITRATE, _TO_GAS = 4.57, 2.86  # g O₂/g N from ammonia to nitrate, and from nitrate to gas
+_SOLIDS = dict.fromkeys(["XI", "XS", "XBH", "XBA", "XP"], 0.75)  # g TSS/g COD
+_ROUNDING = 1e-3  # of the terms of a balance: coefficients typed to four figures pass
+
+
+class NegativeWarning(UserWarning):
+    """ASM1 has used more ammonia or alkalinity than there was."""
+
+
+@dataclass(frozen=True)
+class Parameters(Record):
+    """ASM1's constants under their published symbols, with the values of the benchmark BSM1."""
+
+    Y_H: float = quantity("g COD/g COD, yield of heterotrophs", default=0.67)
+    Y_A: float = quantity("g COD/g N, yield of autotrophs", default=0.24)
+    f_P: float = quantity("of dead biomass is inert", default=0.08)
+    i_XB: float = quantity("g N/g COD in biomass", default=0.08)
+    i_XP: float = quantity("g N/g COD in inert solids", default=0.06)
+    mu_H: float = quantity("1/d, fastest growth of heterotrophs", default=4.0)
+    K_S: float = quantity("g COD/m³, their half saturation for substrate", default=10.0)
+    K_OH: float = quantity("g O₂/m³, for oxygen", default=0.2)
+    K_NO: float = quantity("g N/m³, for nitrate", default=0.5)
+    b_H: float = quantity("1/d, their decay", default=0.3)
+    eta_g: float = quantity("of aerobic growth goes on with nitrate", default=0.8)
+    eta_h: float = quantity("of aerobic hydrolysis goes on with nitrate", default=0.8)
+    k_h: float = quantity("1/d, fastest hydrolysis", default=3.0)
+    K_X: float = quantity("g COD/g COD, its half saturation", default=0.1)
+    mu_A: float = quantity("1/d, fastest growth of autotrophs", default=0.5)
+    K_NH: float = quantity("g N/m³, their half saturation for ammonia", default=1.0)
+    b_A: float = quantity("1/d, their decay", default=0.05)
+    K_OA: float = quantity("g O₂/m³, their half saturation for oxygen", default=0.4)
+    k_a: float = quantity("m³/(g COD d), ammonification", default=0.05)
+
+    def __post_init__(self) -> None:
+        _checks.field_kinds(self)
+        given = vars(self)
+        _checks.non_negative(**given)
+        _checks.positive(**{name: given[name] for name in given if name[:2] in ("Y_", "K_")})
+        _checks.fraction(Y_H=self.Y_H, f_P=self.f_P, i_XB=self.i_XB, i_XP=self.i_XP)
+        _checks.between(0, _TO_NITRATE, Y_A=self.Y_A)
+        if self.f_P * self.i_XP > self.i_XB:
+            raise ValueError("f_P × i_XP must not exceed i_XB, the nitrogen that dead cells hold")
+
+    def _rates(self, contents: Any) -> tuple[Any, ...]:
+        """The rate of each process, from the components in order: plain numbers, or arrays."""
+        _, SS, _, XS, XBH, XBA, _, SO, SNO, SNH, SND, XND = contents[:12]
+        # Ammonia can be overdrawn, and then counts as none. If a solver overshoots zero in
+        # anything else, the absolute values turn the rate round and bring it back.
+        SNH = (SNH + abs(SNH)) / 2
+        aerobic = SO / (self.K_OH + abs(SO))
+        anoxic = (1 - aerobic) * SNO / (self.K_NO + abs(SNO))
+        growth = self.mu_H * SS / (self.K_S + abs(SS)) * XBH
+        hydrolysis = (
+            self.k_h * (aerobic + self.eta_h * anoxic) * XBH / (self.K_X * XBH + XS + 1e-30)
+        )
+        return (
+            growth * aerobic,
+            growth * self.eta_g * anoxic,
+            self.mu_A * SNH / (self.K_NH + SNH) * SO / (self.K_OA + abs(SO)) * XBA,
+            self.b_H * XBH,
+            self.b_A * XBA,
+            self.k_a * SND * XBH,
+            hydrolysis * XS,
+            hydrolysis * XND,
+        )
+
+
+_BSM1 = Parameters()
+
+
+class Concentrations(dict[str, Any]):
+    """Values by name: the components, and what a laboratory would find (TSS, COD, BOD5, TKN, TN)."""
+
+    @classmethod
+    def of(cls, contents: Array, parameters: Parameters) -> "Concentrations":
+        """From an array with the components along its first axis."""
+        held = dict(zip(_COLUMNS, contents, strict=False))
+        contains = composition(parameters)
+        living = 0.25 * (1 - parameters.f_P)
+        totals = {
+            "TSS": _SOLIDS,
+            "COD": {name: cod for name, cod in contains["COD"].items() if cod > 0},
+            "BOD5": {"SS": 0.25, "XS": 0.25, "XBH": living, "XBA": living},
+            "TKN": contains["nitrogen"] | {"SNO": 0, "N2": 0},
+            "TN": contains["nitrogen"] | {"N2": 0},
+        }
+        for total, weights in totals.items():
+            held[total] = sum(weight * held[name] for name, weight in weights.items() if weight)
+        return cls({name: plain(values) for name, values in held.items()})
+
+    def __missing__(self, name: str) -> None:
+        raise KeyError(f"{name!r} is not one of {', '.join(self)}")
+
+    def __repr__(self) -> str:
+        units = {name: "mol/m³" if name == "SALK" else "g/m³" for name in self}
+        return "\n".join(f"{name:<5}{_describe(self[name], units[name], None)}" for name in self)
+
+
+@_checks.guarded
+def matrix(parameters: Parameters = _BSM1) -> dict[str, dict[str, float]]:
+    """A fresh copy of the Gujer matrix: what one unit of each process makes (+) and uses (−).
+
+    >>> round(matrix()["nitrification"]["SO"], 2)
+    -18.04
+    """
+    Y_H, Y_A, f_P, i_XB = parameters.Y_H, parameters.Y_A, parameters.f_P, parameters.i_XB
+    burnt = (1 - Y_H) / Y_H
+    reduced = burnt / _TO_GAS
+    growth = {"SS": -1 / Y_H, "XBH": 1.0, "SNH": -i_XB}
+    remains = {"XS": 1 - f_P, "XP": f_P, "XND": i_XB - f_P * parameters.i_XP}
+    return {
+        "aerobic growth": growth | {"SO": -burnt, "SALK": -i_XB / 14},
+        "anoxic growth": growth | {"SNO": -reduced, "N2": reduced, "SALK": (reduced - i_XB) / 14},
+        "nitrification": {
+            "XBA": 1.0,
+            "SO": -(_TO_NITRATE - Y_A) / Y_A,
+            "SNO": 1 / Y_A,
+            "SNH": -i_XB - 1 / Y_A,
+            "SALK": -i_XB / 14 - 1 / (7 * Y_A),
+        },
+        "heterotroph decay": {"XBH": -1.0} | remains,
+        "autotroph decay": {"XBA": -1.0} | remains,
+        "ammonification": {"SND": -1.0, "SNH": 1.0, "SALK": 1 / 14},
+        "hydrolysis": {"XS": -1.0, "SS": 1.0},
+        "hydrolysis of N": {"XND": -1.0, "SND": 1.0},
+    }
+
+
+@_checks.guarded
+def composition(parameters: Parameters = _BSM1) -> dict[str, dict[str, float]]:
+    """The COD (g), nitrogen (g) and charge (mol) in one unit of each component."""
+    acceptors = {"SO": -1.0, "SNO": -_TO_NITRATE, "N2": _TO_GAS - _TO_NITRATE}
+    cells, inert = parameters.i_XB, parameters.i_XP
+    in_solids = {"XBH": cells, "XBA": cells, "XI": inert, "XP": inert}
+    return {
+        "COD": dict.fromkeys(["SI", "SS", *_SOLIDS], 1.0) | acceptors,
+        "nitrogen": dict.fromkeys(["SNO", "SNH", "SND", "XND", "N2"], 1.0) | in_solids,
+        "charge": {"SNH": 1 / 14, "SNO": -1 / 14, "SALK": -1.0},
+    }
+
+
+@dataclass(frozen=True, repr=False)
+class Continuity(Record):
+    """`errors[process][quantity]` is what a unit of the process creates from nothing."""
+
+    errors: dict[str, dict[str, float]]
+    faults: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+    def __repr__(self) -> str:
+        return "\n".join(self.faults) or "Every process conserves COD, nitrogen and charge."
+
+    __str__ = __repr__
+
+
+@_checks.guarded
+def continuity(matrix: Matrix, parameters: Parameters = _BSM1) -> Continuity:
+    """Check that each row conserves COD, nitrogen and charge, to 0.1% of what it turns over.
+
+    The rows may be any processes, over ASM1's components and "N2". True if all is well.
+
+    >>> continuity({"decay": {"XBH": -1, "XS": 1}})
+    "decay" destroys 0.08 g of nitrogen per unit of its rate. Look at XBH, or for a missing entry.
+    """
+    errors: dict[str, dict[str, float]] = {}
+    faults = []
+    contains = composition(parameters)
+    for process, row in zip(_rows(matrix), _coefficients(matrix), strict=True):
+        errors[process] = {}
+        for conserved, content in contains.items():
+            terms = row * _vector(content, "composition")
+            error = errors[process][conserved] = float(terms.sum())
+            if abs(error) > _ROUNDING * np.abs(terms).sum() / 2:
+                faults.append(
+                    f'"{process}" {"creates" if error > 0 else "destroys"} {abs(error):.3g} '
+                    f"{'mol' if conserved == 'charge' else 'g'} of {conserved} per unit of its rate. "
+                    f"Look at {', '.join(np.compress(terms != 0, _COLUMNS))}, or for a missing entry."
+                )
+    return Continuity(errors, tuple(faults))
+
+
+@_checks.guarded
+def rates(concentrations: Mapping[str, float], parameters: Parameters = _BSM1) -> dict[str, float]:
+    """The rate of each process, g/m³/d. A component that is left out is zero.
+
+    >>> round(rates({"XBA": 150, "SNH": 1, "SO": 0.4})["nitrification"], 2)
+    18.75
+    """
+    found = parameters._rates(_contents(concentrations, "concentrations"))
+    return dict(zip(PROCESSES, map(float, found), strict=True))
+
+
+@dataclass(frozen=True)
+class Batch(Record):
+    """A closed, stirred vessel through time: `concentrations["SNH"]` has a value for each time."""
+
+    times: Array = quantity("d")
+    concentrations: Concentrations = quantity()
+    oxygen_supplied: Array = quantity("g/m³ since the start")
+
+
+@_checks.guarded
+def batch(
+    start: Mapping[str, float],
+    kla: Varying,
+    days: float,
+    *,
+    parameters: Parameters = _BSM1,
+    stoichiometry: Matrix | None = None,
+    interval: float = MINUTE,
+) -> Batch:
+    """Follow dZ/dt = Σ coefficient × rate, while the air adds k_La (8 − SO) to the oxygen.
+
+    `kla` (1/d) is a number, or a pattern such as `dynamics.pulse`. `stoichiometry` is an edited
+    `matrix`. It is used as it stands, right or wrong, and a row that is left out does nothing.
+    """
+    rows = matrix(parameters) if stoichiometry is None else _rows(stoichiometry, "stoichiometry")
+    _require_known(rows, PROCESSES, "stoichiometry")
+    yields = _coefficients({name: rows.get(name, {}) for name in PROCESSES}, "stoichiometry")
+    # Aeration is one more process, and one more column adds up what it supplies.
+    yields, oxygen = np.pad(yields, (0, 1)), _COLUMNS.index("SO")
+    yields[-1, [oxygen, -1]] = 1
+    air = as_pattern(kla, "kla")
+    times, stops = _solver.report_times(days, interval), _solver.stops([air], days)
+    _checks.non_negative(kla=air._values(_solver.probe_times(stops)))
+
+    def change(time: float, state: Array) -> Array:
+        supply = air.function(time) * (_SATURATION - state.T[oxygen])
+        return np.array([*parameters._rates(state.T), supply]).T @ yields
+
+    first = np.append(_contents(start, "start"), 0)
+    path = _solver.integrate(change, first, times, stops, 1e-6, floor=-np.inf).T
+    return Batch(times, Concentrations.of(_reported(path[:-1]), parameters), path[-1])
+
+
+def _reported(contents: Array) -> Array:
+    """Warn of an overdraft that the model allows, and clear the solver's hairs below zero."""
+    reported = np.maximum(contents, 0)
+    consequences = {
+        "SNH": "Real heterotrophs would stop growing for want of nitrogen",
+        "SALK": "A real tank would turn acid and stop nitrifying",
+    }
+    for name, consequence in consequences.items():
+        row = _COLUMNS.index(name)
+        if (least := contents[row].min()) < -1e-3:
+            reported[row] = contents[row]
+            warnings.warn(
+                f"The {COMPONENTS[name]} ({name}) falls to {least:.3g}, below zero. {consequence}, "
+                "but ASM1 has no switch for that, so these results do not hold.",
+                NegativeWarning,
+                stacklevel=4,
+            )
+    return reported
+
+
+def _require_known(given: Any, known: Collection[str], name: str) -> None:
+    if not isinstance(given, Mapping):
+        raise _checks._refusal(name, f"a dictionary with keys such as {next(iter(known))!r}", given)
+    if unknown := [key for key in given if key not in known]:
+        raise ValueError(f"{name} has {unknown[0]!r}, which is not one of {', '.join(known)}")
+
+
+def _rows(matrix: Matrix, name: str = "matrix") -> Matrix:
+    if not isinstance(matrix, Mapping) or not matrix:
+        raise _checks._refusal(name, "a dictionary with a row for each process", matrix)
+    return matrix
+
+
+def _coefficients(matrix: Matrix, name: str = "matrix") -> Array:
+    return np.array([_vector(row, f"{name}[{process!r}]") for process, row in matrix.items()])
+
+
+def _vector(values: Mapping[str, float], name: str) -> Array:
+    _require_known(values, _COLUMNS, name)
+    named = {f"{key} in {name}": value for key, value in values.items()}
+    _checks.kind(float, **named)
+    _checks.finite(**named)
+    return np.array([values.get(key, 0) for key in _COLUMNS], dtype=float)
+
+
+def _contents(concentrations: Mapping[str, float], name: str) -> Array:
+    """Totals such as TSS are passed over, so that a result can be handed back in."""
+    totals = ("TSS", "COD", "BOD5", "TKN", "TN")
+    if isinstance(concentrations, Mapping) and concentrations.keys() >= {*totals}:
+        concentrations = {k: value for k, value in concentrations.items() if k not in totals}
+    contents = _vector(concentrations, name)
+    _checks.non_negative(**{f"{key} in {name}": value for key, value in concentrations.items()})
+    return contents

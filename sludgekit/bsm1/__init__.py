@@ -1,0 +1,23 @@
+"""The IWA Benchmark Simulation Model no. 1 (Alex et al., 2008): five ASM1 tanks and a clarifier."""
+
+from sludgekit.bsm1._influent import CONSTANT, Fractionation, Influent, weather
+from sludgekit.bsm1._plant import NITRATE_LOOP, OXYGEN_LOOP, Loop, Plant
+from sludgekit.bsm1._protocol import simulate
+from sludgekit.bsm1._results import LIMITS, Run, State
+from sludgekit.bsm1._steady import steady_state
+
+__all__ = [
+    "CONSTANT",
+    "LIMITS",
+    "NITRATE_LOOP",
+    "OXYGEN_LOOP",
+    "Fractionation",
+    "Influent",
+    "Loop",
+    "Plant",
+    "Run",
+    "State",
+    "simulate",
+    "steady_state",
+    "weather",
+]

@@ -1,0 +1,93 @@
+"""A stiff solver that stops and starts at no cost.
+
+The influent has a corner every 15 minutes, and a controller may jump as often. LSODA must feel its
+way after each. A Rosenbrock-W method has no memory to lose, and keeps its order with a Jacobian
+that is old or partial. This is ROS34PW2 of Rang and Angermann (2005): third order and L-stable.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetrs
+
+from sludgekit._arrays import Array
+from sludgekit._checks import InfeasibleError
+from sludgekit.bsm1._balances import linearise
+
+_DIAGONAL = 0.435866521508459
+_ALPHA = np.array(
+    [
+        [0, 0, 0, 0],
+        [0.87173304301691801, 0, 0, 0],
+        [0.84457060015369423, -0.11299064236484185, 0, 0],
+        [0, 0, 1, 0],
+    ]
+)
+_GAMMA = np.array(
+    [
+        [_DIAGONAL, 0, 0, 0],
+        [-0.87173304301691801, _DIAGONAL, 0, 0],
+        [-0.90338057013044082, 0.054180672388095326, _DIAGONAL, 0],
+        [0.24212380706095346, -1.2232505839045147, 0.54526025533510214, _DIAGONAL],
+    ]
+)
+_THIRD_ORDER = _ALPHA[-1] + _GAMMA[-1]
+_SECOND_ORDER = np.array([0.37810903145369372, -0.096042292212423178, 0.5, _DIAGONAL / 2])
+# The same in the variables of Hairer and Wanner, which need no product with the Jacobian.
+_INVERSE = np.tril(np.linalg.inv(_GAMMA))
+_COUPLING = -_DIAGONAL * np.tril(_INVERSE, -1)
+_STAGES = list(zip(_ALPHA.sum(axis=1).tolist(), _ALPHA @ _INVERSE, _COUPLING, strict=True))
+_OUTCOME = np.array([_THIRD_ORDER, _THIRD_ORDER - _SECOND_ORDER]) @ _INVERSE
+
+_JACOBIAN_LIFE = 12  # steps
+_MOST_TRIES = 5000  # between two stops
+
+
+class Stepper:
+    """Only the first `stiff` entries of a state are treated implicitly."""
+
+    def __init__(self, stiff: int, negligible: Array, tolerance: float) -> None:
+        self._stiff, self._negligible, self._tolerance = stiff, negligible, tolerance
+        self._identity = np.eye(stiff)
+        self._wanted = math.inf  # the step that the last error suggests
+        self._factored = 0.0  # the step for which the matrix is factored
+        self._age = _JACOBIAN_LIFE
+
+    def advance(self, rates: Callable[[float, Array], Array], state: Array, span: float) -> Array:
+        """The state after `span`. The time that `rates` is given starts from zero."""
+        time = 0.0
+        for _ in range(_MOST_TRIES):
+            steps_left = max(math.ceil((span - time) / self._wanted - 0.1), 1)
+            step = (span - time) / steps_left
+            if self._age >= _JACOBIAN_LIFE:
+                _, self._jacobian = linearise(partial(rates, time), state, self._stiff)
+                self._age, self._factored = 0, 0.0
+            new, error = self._try(rates, time, state, step)
+            self._wanted = step * min(max(0.9 * error ** (-1 / 3), 0.2), 4)
+            if error > 1:
+                self._age = _JACOBIAN_LIFE if self._age else 0
+            elif steps_left == 1:
+                self._age += 1
+                return new
+            else:
+                time, state, self._age = time + step, new, self._age + 1
+        raise InfeasibleError("The plant cannot be followed: it changes too abruptly.")
+
+    def _try(
+        self, rates: Callable[[float, Array], Array], time: float, state: Array, step: float
+    ) -> tuple[Array, float]:
+        """The new state, and its error as a multiple of what is allowed."""
+        if not 0.9 < self._factored / step < 1.1:
+            self._factors = dgetrf(self._identity - _DIAGONAL * step * self._jacobian)[:2]
+            self._factored = step
+        stages = np.zeros((len(_STAGES), state.size))
+        for i, (fraction, ahead, coupling) in enumerate(_STAGES):
+            slope = rates(time + fraction * step, state + ahead.dot(stages) if i else state)
+            stages[i] = _DIAGONAL * step * slope + coupling.dot(stages)
+            stiff = stages[i, : self._stiff]
+            stiff[:] = dgetrs(*self._factors, stiff)[0]
+        change, error = _OUTCOME.dot(stages)
+        worst = float(np.abs(error / (np.abs(state) + self._negligible)).max())
+        return state + change, worst / self._tolerance + 1e-9 if math.isfinite(worst) else math.inf
