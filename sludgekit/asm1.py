@@ -115,9 +115,8 @@ class Parameters(Record):
         aerobic = SO / (self.K_OH + abs(SO))
         anoxic = (1 - aerobic) * SNO / (self.K_NO + abs(SNO))
         growth = self.mu_H * SS / (self.K_S + abs(SS)) * XBH
-        hydrolysis = (
-            self.k_h * (aerobic + self.eta_h * anoxic) * XBH / (self.K_X * XBH + XS + 1e-30)
-        )
+        hydrolysis = self.k_h * XBH / (self.K_X * XBH + XS + 1e-30)
+        hydrolysis *= aerobic + self.eta_h * anoxic
         return (
             growth * aerobic,
             growth * self.eta_g * anoxic,
@@ -134,18 +133,19 @@ _BSM1 = Parameters()
 
 
 class Concentrations(dict[str, Any]):
-    """Values by name: the components, and what a laboratory would find (TSS, COD, BOD5, TKN, TN)."""
+    """Values by name: the components, and the totals TSS, COD, BOD5, TKN and TN."""
 
     @classmethod
-    def of(cls, contents: Array, parameters: Parameters) -> "Concentrations":
-        """From an array with the components along its first axis."""
+    def of(cls, contents: Array, parameters: Parameters, raw: bool = False) -> "Concentrations":
+        """From the components along the first axis. `raw` sewage shows more of its COD as BOD₅."""
         held = dict(zip(_COLUMNS, contents, strict=False))
         contains = composition(parameters)
-        living = 0.25 * (1 - parameters.f_P)
+        bod = 0.65 if raw else 0.25
+        living = bod * (1 - parameters.f_P)
         totals = {
             "TSS": _SOLIDS,
             "COD": {name: cod for name, cod in contains["COD"].items() if cod > 0},
-            "BOD5": {"SS": 0.25, "XS": 0.25, "XBH": living, "XBA": living},
+            "BOD5": {"SS": bod, "XS": bod, "XBH": living, "XBA": living},
             "TKN": contains["nitrogen"] | {"SNO": 0, "N2": 0},
             "TN": contains["nitrogen"] | {"N2": 0},
         }
@@ -238,10 +238,11 @@ def continuity(matrix: Matrix, parameters: Parameters = _BSM1) -> Continuity:
             terms = row * _vector(content, "composition")
             error = errors[process][conserved] = float(terms.sum())
             if abs(error) > _ROUNDING * np.abs(terms).sum() / 2:
+                amount = f"{abs(error):.3g} {'mol' if conserved == 'charge' else 'g'}"
                 faults.append(
-                    f'"{process}" {"creates" if error > 0 else "destroys"} {abs(error):.3g} '
-                    f"{'mol' if conserved == 'charge' else 'g'} of {conserved} per unit of its rate. "
-                    f"Look at {', '.join(np.compress(terms != 0, _COLUMNS))}, or for a missing entry."
+                    f'"{process}" {"creates" if error > 0 else "destroys"} {amount} of {conserved} '
+                    f"per unit of its rate. Look at {', '.join(np.compress(terms != 0, _COLUMNS))}"
+                    ", or for a missing entry."
                 )
     return Continuity(errors, tuple(faults))
 

@@ -15,6 +15,7 @@ BOD curve, fitted to 6 points
 
 from sludgekit.analyses._bod import bod_bottle, bod_profile
 from sludgekit.analyses._growth import growth_rates
+from sludgekit.analyses._influent import influent
 from sludgekit.analyses._reading import TEMPLATES
 from sludgekit.analyses._results import Analysis, LawAnalysis
 from sludgekit.analyses._settling import SettlingAnalysis, settling_tests
@@ -27,5 +28,6 @@ __all__ = [
     "bod_bottle",
     "bod_profile",
     "growth_rates",
+    "influent",
     "settling_tests",
 ]

@@ -86,12 +86,15 @@ class Balances:
         given = np.broadcast_to(inputs, (*stack, inputs.size)) if stack else inputs
         known = np.concatenate([state, given, returned, mlss[..., np.newaxis]], axis=-1)
 
-        mixing = known.take(self._flows, -1).dot(self._pipes).reshape(*stack, len(self._grid), -1)
+        flows = known.take(self._flows, -1)
+        mixing = flows.dot(self._pipes).reshape(*stack, len(self._grid), -1)
         carried = mixing @ known.take(self._grid, -1)
         change = carried.reshape(*stack, -1).take(self._from_grid, -1)
         change[..., :IN_TANKS] += self._reacted(state[..., :IN_TANKS])
         change[..., _OXYGEN] += known.take(self._kla, -1) * (asm1._SATURATION - state[..., _OXYGEN])
-        change[..., self.layers] += self.plant.clarifier._settled(layers, mlss)
+        _, back, wasted, fed = flows.T[..., np.newaxis] if stack else flows.tolist()
+        settled = self.plant.clarifier._settled(layers, mlss, fed + back, back + wasted)
+        change[..., self.layers] += settled
         if self._sensed:
             self._control(state.T, inputs[-len(self._sensed) :], change.T)
         return change

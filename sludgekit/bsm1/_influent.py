@@ -18,7 +18,7 @@ SAMPLE = 1 / 96  # d: the benchmark's 15 minutes
 _RAIN = 20_000  # m³/d
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Influent(Record):
     """A flow and its ASM1 components, in straight lines between `times`. With no times, constant.
 
@@ -42,7 +42,7 @@ class Influent(Record):
         flow = _sampled(self.flow, times, "flow")
         _checks.positive(flow=flow)
         contents = [_sampled(given.get(name, 0), times, name) for name in asm1.COMPONENTS]
-        found = asm1.Concentrations.of(np.array(contents), asm1._BSM1)
+        found = asm1.Concentrations.of(np.array(contents), asm1._BSM1, raw=True)
         for values in (times, flow, *found.values()):
             values.flags.writeable = False  # runs that start from it are remembered
         vars(self).update(times=times, flow=flow, concentrations=found)
@@ -50,7 +50,15 @@ class Influent(Record):
     @property
     def mean(self) -> asm1.Concentrations:
         """The concentrations, weighted by flow."""
-        return asm1.Concentrations.of(self._mean[:-1], asm1._BSM1)
+        return asm1.Concentrations.of(self._mean[:-1], asm1._BSM1, raw=True)
+
+    def first(self, days: float) -> "Influent":
+        """The beginning of the record, for a quick trial."""
+        _checks.kind(float, days=days)
+        _checks.positive(days=days)
+        kept = self.times <= self.times[0] + days + 1e-9
+        contents = {name: self.concentrations[name][kept] for name in asm1.COMPONENTS}
+        return Influent(self.flow[kept], contents, self.times[kept])
 
     @cached_property
     def _table(self) -> Array:
@@ -120,12 +128,12 @@ class Fractionation(Record):
     nitrogen that is not bound in XBH and XI is soluble (SND) or particulate (XND).
     """
 
-    inert_soluble: float = quantity("of COD (SI)", default=0.0787)
-    readily_biodegradable: float = quantity("of COD (SS)", default=0.1823)
-    inert_particulate: float = quantity("of COD (XI)", default=0.1343)
-    heterotrophs: float = quantity("of COD (XBH)", default=0.0739)
-    ammonia: float = quantity("of TKN (SNH)", default=0.5799)
-    soluble_organic: float = quantity("of the biodegradable organic N (SND)", default=0.3962)
+    inert_soluble: float = quantity("of COD is SI", default=0.0787)
+    readily_biodegradable: float = quantity("of COD is SS", default=0.1823)
+    inert_particulate: float = quantity("of COD is XI", default=0.1343)
+    heterotrophs: float = quantity("of COD is XBH", default=0.0739)
+    ammonia: float = quantity("of TKN is SNH", default=0.5799)
+    soluble_organic: float = quantity("of the biodegradable organic N is SND", default=0.3962)
 
     def __post_init__(self) -> None:
         _checks.field_kinds(self)
@@ -159,19 +167,21 @@ class Fractionation(Record):
         _checks.non_negative(cod=cod, tkn=tkn, alkalinity=alkalinity)
         if ammonia is not None:
             _checks.non_negative(ammonia=ammonia)
+            _checks.at_most("ammonia", ammonia, "the tkn", tkn, "g N/m³")
         shares = self._of_cod | {"XS": max(1 - sum(self._of_cod.values()), 0)}
         parts = {name: share * as_array(cod) for name, share in shares.items()}
         free = self.ammonia * as_array(tkn) if ammonia is None else as_array(ammonia)
-        if np.any(free > as_array(tkn)):
-            raise ValueError("ammonia must not exceed tkn, which includes it")
-        organic = (
-            as_array(tkn) - free - asm1._BSM1.i_XB * parts["XBH"] - asm1._BSM1.i_XP * parts["XI"]
-        )
+        organic = self._organic(as_array(cod), as_array(tkn), free)
         if np.any(organic < 0):
             raise ValueError(
                 "tkn less ammonia is too little for the nitrogen that this much cod holds in its "
                 "solids. Lower the shares inert_particulate and heterotrophs."
             )
         soluble = self.soluble_organic * organic
-        parts |= {"SNH": free, "SND": soluble, "XND": organic - soluble, "SALK": alkalinity}
-        return {name: plain(as_array(values)) for name, values in parts.items()}
+        parts |= {"SNH": free, "SND": soluble, "XND": organic - soluble}
+        return {name: plain(values) for name, values in (parts | {"SALK": alkalinity}).items()}
+
+    def _organic(self, cod: Array, tkn: Array, ammonia: Array | None) -> Array:
+        """The organic nitrogen that is not bound in the heterotrophs and the inert solids."""
+        bound = asm1._BSM1.i_XB * self.heterotrophs + asm1._BSM1.i_XP * self.inert_particulate
+        return tkn - (self.ammonia * tkn if ammonia is None else ammonia) - bound * cod

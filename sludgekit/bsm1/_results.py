@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
+from sludgekit import _checks
 from sludgekit._arrays import Array, Floats, plain
 from sludgekit._records import Record
 from sludgekit.asm1 import Concentrations
@@ -20,11 +21,10 @@ _POLLUTION = {"TSS": 2, "COD": 1, "TKN": 30, "SNO": 10, "BOD5": 2}
 _PUMPING = {"internal_recycle": 0.004, "return_flow": 0.008, "waste_flow": 0.05}  # kWh/m³
 _AERATION = 8 / 1800  # kWh/m³ for a k_La of 1: 8 g/m³ at saturation, and 1,800 g of oxygen a kWh
 _MIXING, _STIRRED_BY_AIR = 24 * 0.005, 20  # kWh/m³/d in a tank with less k_La than this
-_RAW_BOD = 0.65 / 0.25  # an influent's BOD₅ over an effluent's, for the same degradable COD
 _TRACE = 1e-3  # g/m³ of biomass: less is none
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, repr=False)
 class State(Record):
     """The plant at rest. `tanks["SNH"]` has five values, and `effluent["SNH"]` one."""
 
@@ -51,6 +51,11 @@ class State(Record):
     def tanks(self) -> Concentrations:
         return Concentrations.of(self._tanks, self.plant.parameters)
 
+    def tank(self, number: int) -> Concentrations:
+        """What is in one tank, counted from 1."""
+        _checks.count(TANKS, number=number)
+        return Concentrations.of(self._tanks[..., number - 1], self.plant.parameters)
+
     @property
     def layers(self) -> Array:
         """Suspended solids in the clarifier from the top down, g/m³."""
@@ -58,9 +63,7 @@ class State(Record):
 
     @cached_property
     def influent(self) -> Concentrations:
-        found = Concentrations.of(self._influent[:-1], self.plant.parameters)
-        found["BOD5"] *= _RAW_BOD
-        return found
+        return Concentrations.of(self._influent[:-1], self.plant.parameters, raw=True)
 
     @cached_property
     def effluent(self) -> Concentrations:
@@ -72,7 +75,7 @@ class State(Record):
 
     @property
     def settings(self) -> dict[str, Floats]:
-        """The flows (m³/d) and "kla1" to "kla5" (1/d), as any loops and controller have set them."""
+        """The flows (m³/d) and "kla1" to "kla5" (1/d), as loops or a controller have set them."""
         return dict(zip(SETTINGS, map(plain, self._settings), strict=True))
 
     @property
@@ -133,7 +136,7 @@ class State(Record):
         leaving = self._mean(self._wasted + self.effluent_flow * self.layers[..., 0])
         return self._mean(self._in_tanks) / leaving if leaving else np.inf
 
-    def _mean(self, values: Floats) -> float:
+    def _mean(self, values: Any) -> float:
         return float(values)
 
     def _pollution(self, flow: Floats, water: Mapping[str, Floats]) -> float:
@@ -167,7 +170,7 @@ class State(Record):
         return self.settings["waste_flow"] * self.layers[..., -1]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, repr=False)
 class Run(State):
     """The plant through time. It has all that a `State` has, with a row for each of `times`.
 
@@ -209,5 +212,5 @@ class Run(State):
         days = self.times[-1] - self.times[self.scored][0]
         return self._mean(self._wasted) + float((held[-1] - held[0]) / days)
 
-    def _mean(self, values: Floats) -> float:
+    def _mean(self, values: Any) -> float:
         return float(np.asarray(values)[self.scored].mean())

@@ -1,4 +1,4 @@
-"""The steady state: by implicit steps that grow until they are Newton's, and a test of stability."""
+"""The steady state: implicit steps that grow until they are Newton's, and a test of stability."""
 
 from collections.abc import Callable
 
