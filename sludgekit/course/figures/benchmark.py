@@ -1,0 +1,166 @@
+"""Chapters 18 and 19: the Gujer matrix, the benchmark plant, and how well it is run."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from sludgekit import asm1, bsm1
+from sludgekit.course import plots, schematics
+from sludgekit.course.schematics import SLUDGE, pipe
+from sludgekit.course.showing import table
+from sludgekit.units import HOUR, KG
+
+__all__ = ["batch", "flow_sheet", "gujer", "profiles", "scores", "targets", "trade_off", "week"]
+
+_NITROGEN = {"SNH": ("ammonia", plots.RED, "-"), "SNO": ("nitrate", plots.BLUE, "--")}
+_RULES = {f"kla{tank}": 360 for tank in range(1, 6)}
+_RULES |= {"internal_recycle": 92_230, "return_flow": 36_892}
+
+
+def gujer(matrix: asm1.Matrix) -> pd.DataFrame:
+    """The matrix as a table, with a column for each component that takes part in it."""
+    used = [name for name in asm1._COLUMNS if any(name in row for row in matrix.values())]
+    cells = pd.DataFrame(list(matrix.values()), index=list(matrix), columns=used)
+    return cells.map(lambda value: "" if pd.isna(value) else f"{value:.3g}".replace("-", "−"))
+
+
+def flow_sheet(ax: Axes, *, loops: bool = False) -> None:
+    """The benchmark plant, with its two control `loops` if asked. It suits a size of (9.5, 3.2)."""
+    schematics.sheet(ax, 9.5, 3.2)
+    for tank, volume in enumerate(bsm1.Plant().volumes):
+        x, text = 1.75 + 1.1 * tank, f"tank {tank + 1}\n{volume:,.0f} m³"
+        if tank < 2:
+            schematics.box(ax, (x, 1.6), (0.85, 1), f"{text}\nno air", schematics.LIQUID)
+        else:
+            schematics.tank(ax, (x, 1.6), (0.85, 1), text)
+        pipe(ax, (x + 0.42, 1.6), (x + 0.68 if tank < 4 else 7.1, 1.6))
+    schematics.clarifier(ax, (7.7, 1.5), (1.2, 1.2), "clarifier\n1,500 m²")
+    pipe(ax, (0, 1.6), (0.9, 1.6), (1.33, 1.6), text="influent\n$Q$")
+    pipe(ax, (8.3, 1.85), (9.5, 1.85), text="effluent")
+    recycle = (6.8, 1.6), (6.8, 2.85), (1, 2.85), (1, 1.6)
+    pipe(ax, *recycle, text="internal recycle, $Q_a$: brings nitrate", leg=1, colour=plots.GREEN)
+    returned = (7.7, 0.9), (7.7, 0.35), (1, 0.35), (1, 1.6)
+    pipe(ax, *returned, text="return sludge, $Q_r$", leg=1, side="below", colour=SLUDGE)
+    pipe(ax, (7.7, 0.35), (9.5, 0.35), text="waste sludge, $Q_w$", colour=SLUDGE)
+    if loops:
+        signals = {
+            "nitrate sets the recycle": [(2.85, 2.1), (2.85, 2.85)],
+            "oxygen sets the air": [(6.35, 1.1), (6.35, 0.6), (5.9, 0.6), (5.9, 1.1)],
+        }
+        for (text, points), leg in zip(signals.items(), (0, 2), strict=True):
+            pipe(ax, *points, text=text, side="left", leg=leg, colour=plots.BLACK, dashed=True)
+            schematics.junction(ax, points[0])
+
+
+def batch(axes: Sequence[Axes], run: asm1.Batch, air_off: tuple[float, float]) -> None:
+    """Nitrogen, and oxygen with substrate, against time. `air_off` is from and to, in days."""
+    hours, held = run.times / HOUR, run.concentrations
+    lines = [
+        _NITROGEN | {"N2": ("lost as gas", plots.GREEN, ":")},
+        {
+            "SO": ("oxygen", plots.BLUE, "-"),
+            "SS": ("readily biodegradable COD", plots.ORANGE, "--"),
+        },
+    ]
+    for ax, drawn, label in zip(axes, lines, ["Nitrogen", "Oxygen and COD"], strict=True):
+        for name, (words, colour, dashes) in drawn.items():
+            ax.plot(hours, held[name], dashes, color=colour, label=words)
+        ax.axvspan(air_off[0] / HOUR, air_off[1] / HOUR, color="#E4E4E4", label="air off", zorder=0)
+        ax.set(xlabel="Time (h)", ylabel=f"{label} (mg/L)", xlim=(0, hours[-1]))
+        ax.legend(loc="upper right", ncols=2 if len(drawn) > 2 else 1)
+    axes[0].set_ylim(0, 30)
+    axes[1].set_ylim(0, 12)
+
+
+def profiles(axes: Sequence[Axes], state: bsm1.State) -> None:
+    """Nitrogen and oxygen along the tanks, and solids down the clarifier."""
+    nitrogen, oxygen, clarifier = axes
+    tanks = np.arange(1, 6)
+    for name, (words, colour, dashes) in _NITROGEN.items():
+        nitrogen.plot(tanks, state.tanks[name], dashes, marker="o", color=colour, label=words)
+    top = max(16, *(1.25 * state.tanks[name].max() for name in _NITROGEN))
+    nitrogen.set(xlabel="Tank", ylabel="Nitrogen (mg/L)", xticks=tanks, ylim=(0, top))
+    nitrogen.legend(loc="upper center", ncols=2)
+    oxygen.bar(tanks, state.tanks["SO"], color=plots.SKY)
+    oxygen.set(xlabel="Tank", ylabel="Dissolved oxygen (mg/L)", xticks=tanks, ylim=(0, 8))
+    built = state.plant.clarifier
+    edges = np.linspace(0, built.depth, built.layers + 1)
+    clarifier.stairs(state.layers / KG, edges, orientation="horizontal", fill=True, color=plots.RED)
+    clarifier.set(xlabel="Solids (g/L)", ylabel="Depth in the clarifier (m)")
+    clarifier.set(xlim=(0, max(10, state.layers.max() / KG)), ylim=(built.depth, 0))
+
+
+def scores(runs: Mapping[str, bsm1.Run]) -> pd.DataFrame:
+    """The main indices of each run, one to a row."""
+    rows = {
+        name: {
+            "EQI (kg/d)": run.effluent_quality / KG,
+            "cost index": run.cost,
+            "aeration (kWh/d)": run.aeration_energy,
+            "pumping (kWh/d)": run.pumping_energy,
+            "sludge (kg/d)": run.sludge_production / KG,
+            "ammonia over limit (% of time)": 100 * run.time_over["SNH"],
+            "total N over limit (% of time)": 100 * run.time_over["TN"],
+        }
+        for name, run in runs.items()
+    }
+    frame = pd.DataFrame(rows).T
+    return table(frame, decimals=dict.fromkeys(frame, 0))
+
+
+def trade_off(ax: Axes, runs: Mapping[str, bsm1.Run], benchmark: bsm1.Run, latest: str) -> str:
+    """Effluent quality against cost. Returns a caption on the run that is named `latest`."""
+    for i, (name, run) in enumerate({"benchmark's loops": benchmark, **runs}.items()):
+        ax.plot(
+            run.cost, run.effluent_quality / KG, "*osD^vP"[i % 7], ms=9 if i else 15, label=name
+        )
+    ax.margins(0.25)
+    (left, _), (bottom, _) = ax.get_xlim(), ax.get_ylim()
+    corner = [left, benchmark.cost], bottom, benchmark.effluent_quality / KG
+    ax.fill_between(*corner, color=plots.GREEN, alpha=0.12, lw=0, label="cleaner and cheaper")
+    ax.set(xlabel="Overall cost index", ylabel="Effluent quality index (kg/d)")
+    ax.set(xlim=(left, None), ylim=(bottom, None))
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    quality = runs[latest].effluent_quality / benchmark.effluent_quality - 1
+    return (
+        f"Against the benchmark's loops, “{latest}” changes the EQI by {quality:+z.1%} and the cost "
+        f"by {runs[latest].cost / benchmark.cost - 1:+z.1%}. Down and to the left is better."
+    )
+
+
+def week(axes: Sequence[Axes], runs: Mapping[str, bsm1.Run]) -> None:
+    """The effluent's ammonia and the oxygen in tank 5, over the days that are scored."""
+    ammonia, oxygen = axes
+    for (name, run), dashes in zip(runs.items(), cycle(["-", "--", ":"])):
+        days = run.times[run.scored]
+        ammonia.plot(days, run.effluent["SNH"][run.scored], dashes, linewidth=1.5, label=name)
+        oxygen.plot(days, run.tank(5)["SO"][run.scored], dashes, linewidth=1.5)
+    ammonia.axhline(bsm1.LIMITS["SNH"], color=plots.RED, linewidth=1, label="limit")
+    ammonia.set(ylabel="Effluent ammonia\n(mg N/L)", ylim=(0, None))
+    plots.legend_above(ammonia)
+    oxygen.set(xlabel="Time (d)", ylabel="Oxygen in tank 5\n(mg/L)")
+    oxygen.set_ylim(0, max(4, oxygen.get_ylim()[1]))
+
+
+def targets(dry: bsm1.Run, rain: bsm1.Run) -> pd.DataFrame:
+    """The closing project's targets, and a last row for each rule that the runs break."""
+    held = np.asarray(dry.solids_held)[dry.scored]
+    rows = {
+        "dry: effluent quality index (kg/d)": (dry.effluent_quality / KG, 5600),
+        "dry: cost index": (dry.cost, 15_400),
+        "dry: aeration (kWh/d)": (dry.aeration_energy, 3300),
+        "dry: ammonia over its limit (% of time)": (100 * dry.time_over["SNH"], 12),
+        "rain: most solids in the effluent (mg/L)": (rain.effluent["TSS"][rain.scored].max(), 30),
+        "dry: change in the sludge held (%)": (100 * abs(held[-1] / held[0] - 1), 2),
+    }
+    for name, most in _RULES.items():
+        if (used := max(np.max(run.settings[name]) for run in (dry, rain))) > most:
+            rows[f"against the rules: {name}"] = (used, most)
+    cells = [
+        (f"{found:,.{0 if most > 100 else 1}f}", f"{most:,}", "yes" if found <= most else "no")
+        for found, most in rows.values()
+    ]
+    return pd.DataFrame(cells, index=list(rows), columns=["yours", "at most", "met"])
