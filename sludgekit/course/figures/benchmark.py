@@ -126,8 +126,8 @@ def trade_off(ax: Axes, runs: Mapping[str, bsm1.Run], benchmark: bsm1.Run, lates
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     quality = runs[latest].effluent_quality / benchmark.effluent_quality - 1
     return (
-        f"Against the benchmark's loops, “{latest}” changes the EQI by {quality:+z.1%} and the cost "
-        f"by {runs[latest].cost / benchmark.cost - 1:+z.1%}. Down and to the left is better."
+        f"Against the benchmark's loops, “{latest}” changes the EQI by {quality:+z.1%} and the "
+        f"cost by {runs[latest].cost / benchmark.cost - 1:+z.1%}. Down and to the left is better."
     )
 
 
@@ -159,6 +159,9 @@ def targets(dry: bsm1.Run, rain: bsm1.Run) -> pd.DataFrame:
     for name, most in _RULES.items():
         if (used := max(np.max(run.settings[name]) for run in (dry, rain))) > most:
             rows[f"against the rules: {name}"] = (used, most)
+    for part in ("volumes", "clarifier", "parameters"):
+        if getattr(dry.plant, part) != getattr(bsm1.Plant(), part):
+            rows[f"against the rules: changes to the {part}"] = (1, 0)
     cells = [
         (f"{found:,.{0 if most > 100 else 1}f}", f"{most:,}", "yes" if found <= most else "no")
         for found, most in rows.values()
