@@ -81,7 +81,7 @@ def test_the_command_marks_a_folder_as_it_does_a_zip(capsys):
     zipfile.ZipFile("class.zip").extractall("class")
     assert main(["mark", "class", "-o", "lab.csv"]) == 0
     text = Path("lab.csv").read_text(encoding="utf-8")
-    assert text == from_zip.csv.replace("class.zip/", "")
+    assert text == from_zip.csv
     assert text.startswith("student_id,chapter,score,out_of,")
     assert "\nAb1,4,2,4,ID Ab1,,1 2,3,4," in text
     assert capsys.readouterr().out == "Wrote lab.csv\nWrote lab.html\n"
@@ -145,7 +145,7 @@ def test_a_notebook_that_cannot_be_marked_is_reported_and_passed(content, findin
     monkeypatch.setattr(_submissions, "SIZE_LIMIT", 150_000)
     marking = marked({"a.ipynb": content, "b.ipynb": notebook("31")})
     assert scores(marking) == {("31", 4): 4}
-    assert re.match(f"class.zip/a.ipynb: .*{finding}", said(marking))
+    assert re.match(f"a.ipynb: .*{finding}", said(marking))
     assert "a.ipynb" in page()
 
 
@@ -207,6 +207,15 @@ def test_a_zip_is_never_unpacked(tmp_path):
     assert re.search("unusual compression.*essay.pdf: Not a notebook", said(marking), re.DOTALL)
     assert {path.name for path in tmp_path.iterdir()} == {"class.zip", "marks.html"}
     assert not (tmp_path.parent / "outside.ipynb").exists()
+
+
+def test_a_broken_download_or_an_empty_folder_is_an_error():
+    Path("class.zip").write_bytes(zipped({"a.ipynb": notebook("31")})[:-30])
+    Path("empty").mkdir()
+    for name, cause in {"class.zip": "a whole zip", "empty": "no notebooks"}.items():
+        with pytest.raises(ValueError, match=cause):
+            mark(name)
+    assert not Path("marks.html").exists()
 
 
 def test_a_students_text_stays_text():

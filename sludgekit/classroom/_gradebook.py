@@ -97,7 +97,7 @@ class Gradebook:
         return cell_at(self.roster.rows[row], column) not in ("", "-", "Needs Grading")
 
     def _points_rows(self) -> list[int]:
-        return [number for number, row in self.roster.rows.items() if row[0] == "Points Possible"]
+        return [number for number, row in self.roster.rows.items() if "Points Possible" in row]
 
     def _stated_points(self) -> float | None:
         if self.column is None:

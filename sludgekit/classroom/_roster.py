@@ -79,7 +79,6 @@ class Roster:
             kinds[0] = [index for index in kinds[0] if index not in self.columns(["ID"])]
         known_by = [index for kind in kinds for index in kind]
         column = self._id_column([kind for kind in kinds if kind], by_any_id)
-        names = [index for index, name in enumerate(self.header) if _NAME.fullmatch(name)]
 
         students: dict[str, Student] = {}
         for number, row in self._student_rows(column):
@@ -97,8 +96,7 @@ class Roster:
                     f'Row {number}: the ID "{student_id}" has been turned into a decimal number, '
                     "and may have lost digits. Export the roster again with its IDs as text."
                 )
-            name = " ".join(" ".join(cell_at(row, index) for index in names).split())
-            student = Student(student_id, name, number, ids)
+            student = Student(student_id, self._name(row), number, ids)
             if (first := students.setdefault(canonical_id(student_id), student)) is not student:
                 raise ValueError(
                     f'Rows {first.row} and {number} have the same ID, "{student_id}". Remove one.'
@@ -106,6 +104,12 @@ class Roster:
         if not students:
             raise ValueError(f'The column "{self.header[column]}" holds no IDs.')
         return list(students.values())
+
+    def _name(self, row: list[str]) -> str:
+        parts = (
+            cell for cell, name in zip(row, self.header, strict=False) if _NAME.fullmatch(name)
+        )
+        return " ".join(" ".join(parts).split())
 
     def _id(self, row: list[str], column: int) -> str:
         """An ID as its student types it: less Brightspace's #, and a ="..." that guards zeros."""
@@ -171,9 +175,11 @@ class Roster:
 
     def _is_canvas_own(self, row: list[str]) -> bool:
         """Its rows of posting policies and of points, and its test student."""
-        is_own = re.match(r"Student,? Test\b|Test Student\b|Points Possible| ?$", " ".join(row[:2]))
-        has_id = any(cell_at(row, index) for index in self.columns(["SIS User ID"]))
-        return self.is_canvas and bool(is_own) and not has_id
+        if not self.is_canvas or any(cell_at(row, i) for i in self.columns(["SIS User ID"])):
+            return False
+        numbered = any(cell_at(row, index) for index in self.columns(["ID"]))
+        is_test = re.search(r"Student,? Test\b|Test Student\b", " ".join(row))
+        return bool(is_test) if numbered else "Points Possible" in row or not self._name(row)
 
 
 def cell_at(row: list[str], column: int) -> str:

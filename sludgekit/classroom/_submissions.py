@@ -32,6 +32,10 @@ _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 Report = Callable[[str, str], None]  # takes a file's name, and what is amiss with it
 
 
+class _Unmarkable(Exception):
+    """Says why, to the teacher."""
+
+
 class Submission(NamedTuple):
     """One chapter's answers in one file. `sender` is empty if the file's name does not tell."""
 
@@ -54,12 +58,19 @@ class _Check(NamedTuple):
 
 def submissions(path: Path, report: Report) -> Iterator[Submission]:
     if path.is_dir():
-        files = sorted(file for file in path.rglob("*") if not file.is_dir())
-        named = {file.relative_to(path).as_posix(): file for file in files}
+        files = sorted(file for file in path.rglob("*") if file.is_symlink() or not file.is_dir())
+        for file in files:
+            name = file.relative_to(path).as_posix()
+            yield from _in_file(name, partial(_open_file, file), report, depth=0)
+    elif zipfile.is_zipfile(path.resolve(strict=True)):
+        try:
+            yield from _in_zip("", path, report, depth=1)
+        except zipfile.BadZipFile as error:
+            raise ValueError(f"{path} is damaged ({error}). Download it again.") from None
+    elif path.suffix.lower() == ".ipynb":
+        yield from _in_file(path.name, partial(_open_file, path), report, depth=0)
     else:
-        named = {path.name: path.resolve(strict=True)}
-    for name, file in named.items():
-        yield from _in_file(name, partial(_open_file, file), report, depth=0)
+        raise ValueError(f"{path} is not a folder, a notebook or a whole zip.")
 
 
 def printable(text: str) -> str:
@@ -78,22 +89,25 @@ def _in_file(
         return
     try:
         with opener() as file:
-            if not is_zip:
+            if is_zip:
+                archive = io.BytesIO(_content(file)) if depth else file
+                yield from _in_zip(f"{name}/", archive, report, depth + 1)
+            else:
                 yield from _in_notebook(name, _content(file))
-                return
-            with zipfile.ZipFile(io.BytesIO(_content(file)) if depth else file) as archive:
-                for member in archive.infolist():
-                    if not member.is_dir():
-                        inner = partial(_open_member, archive, member)
-                        yield from _in_file(f"{name}/{member.filename}", inner, report, depth + 1)
     except _Unmarkable as reason:
         report(name, str(reason))
     except Exception as error:  # neither zipfile nor json has one error for a damaged file
         report(name, f"Damaged, or cannot be read ({printable(str(error))[:80]}).")
 
 
-class _Unmarkable(Exception):
-    pass
+def _in_zip(
+    prefix: str, file: Path | IO[bytes], report: Report, depth: int
+) -> Iterator[Submission]:
+    with zipfile.ZipFile(file) as archive:
+        for member in archive.infolist():
+            if not member.is_dir():
+                opener = partial(_open_member, archive, member)
+                yield from _in_file(prefix + member.filename, opener, report, depth)
 
 
 def _open_file(path: Path) -> IO[bytes]:

@@ -105,12 +105,12 @@ class Exercises:
         if answer is None:
             verdict = Verdict(
                 f"No answer yet. For help, run `exercises.hint({number})` or "
-                f"`exercises.solution({number})`."
+                f"`exercises.solution({number})` in a new cell."
             )
         elif isinstance(problem, OpenQuestion):
             verdict = Verdict(
                 "**Kept.** Your words are saved with the notebook. There is no single right "
-                f"answer: to compare yours with a model, run `exercises.solution({number})`."
+                f"answer. To see a model answer, run `exercises.solution({number})` in a new cell."
             )
         else:
             verdict = self._beside_the_question(number, answer, problem.judge(answer))
