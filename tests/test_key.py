@@ -145,6 +145,8 @@ BRIGHTSPACE = "OrgDefinedId,Username,End-of-Line Indicator\n#0031,#mash,#\n#0032
         ('ID,Name\n"=""0031""",Ash', {}, ["0031"]),
         ("Name,ID\nMax,31\nTotal,32\n# Li,33\nPage 2,34", {}, ["31", "32", "33", "34"]),
         ("ID\nmax\n#b7\nabc 123\nmean", {}, ["max", "#b7", "abc 123", "mean"]),
+        ("First Name,Username\nSid,sash\nLi,lsum", {}, ["sash", "lsum"]),
+        ("Name,Dr Yew,Email,y@example.edu\nID\n31", {}, ["31"]),
         ("Name\nMax Ash\nLi Sum", {"column": "Name"}, ["Max Ash", "Li Sum"]),
     ],
 )

@@ -199,11 +199,16 @@ def _is_footer(label: str, cell: str, ids_above: list[str]) -> bool:
 
 
 def _header_row(rows: dict[int, list[str]], kinds: Sequence[Sequence[str]]) -> int:
-    for names in kinds:
-        keys = set(map(name_key, names))
-        for number, row in list(rows.items())[:200]:
-            if keys & set(map(name_key, filter(None, row))):
-                return number
+    """The row with most names of columns, since a student called Sid also has one."""
+    ranks = {name_key(name): rank for rank, names in enumerate(kinds) for name in names}
+    candidates = []
+    for number, row in list(rows.items())[:200]:
+        found = [ranks[key] for key in map(name_key, row) if key in ranks]
+        if found and not any("@" in cell for cell in row):
+            known = len(found) + sum(bool(_NAME.fullmatch(cell)) for cell in row)
+            candidates.append((-known, min(found), number))
+    if candidates:
+        return min(candidates)[-1]
     if not rows:
         raise ValueError("The sheet is empty.")
     fullest = max((list(filter(None, row)) for row in rows.values()), key=len)
