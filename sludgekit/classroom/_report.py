@@ -75,6 +75,7 @@ def _open_answers(marks: list[Mark], number: int) -> Iterator[str]:
 
 
 def _prose(markdown: str) -> str:
-    """The course's own text, with its mathematics."""
+    """The course's own text, with its mathematics and its code."""
     parts = re.split(r"(?<!\\)\$(.+?)\$", markdown)
-    return "".join(convert(part) if i % 2 else escape(part) for i, part in enumerate(parts))
+    html = "".join(convert(part) if i % 2 else escape(part) for i, part in enumerate(parts))
+    return re.sub("`([^`]+)`", r"<code>\1</code>", html)
