@@ -125,9 +125,10 @@ def _verify(options: argparse.Namespace) -> int:
     if options.csv:
         ledger.write_csv(rows, sys.stdout)
     else:
-        print(f"{'':34}" + "".join(f"{status:>9}" for status in ledger.STATUSES))
-        for source, counts in ledger.tally(rows).items():
-            print(f"{source:34}" + "".join(f"{count:9}" for count in counts.values()))
+        for basis in ledger.BASES:
+            print(f"{basis + ' rows':34}" + "".join(f"{status:>9}" for status in ledger.STATUSES))
+            for source, counts in ledger.tally(row for row in rows if row.basis == basis).items():
+                print(f"  {source:32}" + "".join(f"{count:9}" for count in counts.values()))
     faulty = [row for row in rows if row.fault]
     for row in faulty:
         print(
