@@ -10,6 +10,7 @@ exact derivatives in a single pass.
 
 import copy
 import math
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -19,6 +20,7 @@ from sludgekit import _checks, clarifier
 from sludgekit._arrays import Array, as_array
 from sludgekit.sedimentation._linear import MAX_PECLET, unchecked_end_ratios
 from sludgekit.tower._plant import Plant
+from sludgekit.tower._solvers import find_root
 from sludgekit.tower._state import SteadyState
 from sludgekit.tower._structure import MOST_STAGES, Structure, rising, spread
 
@@ -44,6 +46,7 @@ class Balances:
         delta, epsilon = (1.0 if ratio is None else ratio for ratio in (delta, epsilon))
         _checks.between(1e-3, 1e3, delta=delta, epsilon=epsilon)
         self.plant, self.stages, self.peclet = plant, stages, peclet
+        self.most_grown = plant.growth.growth_yield * plant.feed  # Y S₀
         self.seep = TRACE  # of substrate, into each stage
         self._given = np.log([spread(stages, delta=delta), spread(stages, epsilon=epsilon)])
 
@@ -58,9 +61,12 @@ class Balances:
         self.piping = range(self.feed.start + 1, self.from_above.stop - 1)
         # The places that the stage balances determine, in the order of those balances.
         self.interior = np.arange((4 if peclet else 2) * stages)
+        self.in_series = self.places(
+            self.returned.start, self.sizing
+        )  # all that a series leaves free
 
     def of(self, plant: Plant, seep: float = TRACE) -> Self:
-        """The same tower, in another plant."""
+        """The same tower, in a plant with another standard."""
         other = copy.copy(self)
         other.plant, other.seep = plant, seep
         return other
@@ -83,8 +89,7 @@ class Balances:
         return 1 - point[..., self.feed].sum(axis=-1)
 
     def waste_ratio(self, point: Any) -> Any:
-        most = self.plant.growth.growth_yield * self.plant.feed
-        return point[..., self.wasted] * most * np.exp(-point[..., self.underflow])
+        return point[..., self.wasted] * self.most_grown * np.exp(-point[..., self.underflow])
 
     def age_margin(self, point: Any, least_age: float) -> Any:
         """Zero at that sludge age and positive beyond it, since 1/age is the mean μ less k_d."""
@@ -136,6 +141,12 @@ class Balances:
             rows.append(self._plant_rows(point, top[..., -1], substrate[..., -1], production))
         return np.concatenate(rows, axis=-1)
 
+    def relax(self, start: Array) -> Array | None:
+        """The stable state of the stages alone, at the sizes, flows and underflow of `start`."""
+        stages = partial(self.evaluate, whole_plant=False)
+        tries = (find_root(stages, start, self.interior, damping, 300) for damping in (0.1, 1, 10))
+        return next((point for point in tries if point is not None), None)
+
     def _plant_rows(self, point: Any, mlss: Any, substrate: Any, production: Any) -> Any:
         plant = self.plant
         recycle, waste = point[..., self.returned].sum(axis=-1), self.waste_ratio(point)
@@ -153,7 +164,7 @@ class Balances:
             dip = np.where(found > mlss.real, found, mlss)
 
         rows = np.empty((*point.shape[:-1], PLANT_ROWS), dtype=point.dtype)
-        rows[..., SOLIDS] = (production - lost) / (plant.growth.growth_yield * plant.feed)
+        rows[..., SOLIDS] = (production - lost) / self.most_grown
         for row, layer in ((AT_DIP, dip), (AT_FEED, mlss)):
             rows[..., row] = layer * (1 + sludge._velocity(layer) / velocity) / underflow
         rows[..., STANDARD] = plant.effluent_bod / (substrate + plant.bod_per_solids * effluent)

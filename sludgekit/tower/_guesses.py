@@ -47,7 +47,7 @@ def _guess_solids(balances: Balances, point: Array, mlss: float) -> float:
     """Fill in the solids that the clarifier could return if fed `mlss`; give the new `mlss`."""
     plant, recycle = balances.plant, point[balances.returned].sum()
     point[balances.wasted] = 0.7
-    grown = point[balances.wasted] * plant.growth.growth_yield * plant.feed
+    grown = point[balances.wasted] * balances.most_grown
     drawn = recycle + grown / (3 * mlss)
     velocity = drawn * plant.depth / math.exp(point[balances.clarifier_time])
     underflow = float(clarifier.solids_capacity(plant.sludge, mlss, velocity)) / velocity

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from sludgekit._records import significant
 from sludgekit.tower._balances import TRACE, Balances
 from sludgekit.tower._guesses import USUAL_RECYCLE, guess_design
 from sludgekit.tower._programme import Programme
-from sludgekit.tower._solvers import find_root
 from sludgekit.tower._structure import Structure
 
 ProgrammeFor = Callable[[Balances], Programme]
@@ -33,13 +31,12 @@ def best_series(balances: Balances, programme_for: ProgrammeFor) -> Array:
             f"No single tank can meet {plant.effluent_bod:g} g/m³: below {significant(floor, 3)} "
             "g/m³ of substrate the organisms decay faster than they grow."
         )
-    free = balances.places(balances.returned.start, balances.sizing)
 
     def solve(standard: float, start: Array | None = None) -> Array | None:
         eased = balances.of(replace(plant, effluent_bod=standard))
         if start is None:
             start = guess_design(eased, Structure.series(stages), 0.6 * standard, USUAL_RECYCLE)
-        return programme_for(eased).solve(start, free)
+        return programme_for(eased).solve(start, balances.in_series)
 
     met = plant.effluent_bod
     while (point := solve(met)) is None:
@@ -63,7 +60,7 @@ def best_series(balances: Balances, programme_for: ProgrammeFor) -> Array:
 def best_piping(balances: Balances, programme: Programme, start: Array) -> Array | None:
     """From a design, open every pipe that would pay, until none would."""
     in_use = balances.piping.start + np.flatnonzero(start[balances.piping])
-    free = np.union1d(balances.places(balances.returned.start, balances.sizing), in_use)
+    free = np.union1d(balances.in_series, in_use)
     point = None
     if balances.peclet <= _MOST_PECLET_FOR_BACKFLOW:
         point = programme.solve(start, free, shut=balances.piping)
@@ -83,10 +80,7 @@ def best_with_old_sludge(
     """
     plant, stages = balances.plant, balances.stages
     ladder = [balances.of(plant, TRACE + share * plant.feed / stages) for share in _SEEPS]
-    objective, stage_rows = (
-        programme_for(balances).objective,
-        partial(ladder[0].evaluate, whole_plant=False),
-    )
+    objective = programme_for(balances).objective
 
     def descend(point: Array | None, rungs: list[Balances]) -> Array | None:
         for rung in rungs:
@@ -97,7 +91,7 @@ def best_with_old_sludge(
         start = in_series.copy()
         start[balances.feed.start + stage] = stage > 0  # the first stage takes what is left
         start[balances.substrate] = 0
-        return find_root(stage_rows, start, balances.interior, damping=1.0, steps=300)
+        return ladder[0].relax(start)
 
     inlets = np.unique(np.linspace(0, stages - 1, _MOST_STARTS).round().astype(int))
     rough = [descend(fed_at(inlet), ladder[:1]) for inlet in inlets]

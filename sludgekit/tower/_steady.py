@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -161,9 +160,7 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
 
     The search comes down from a thick underflow, so it meets the working state first.
     """
-    plant, stages = balances.plant, partial(balances.evaluate, whole_plant=False)
-    most_grown = plant.growth.growth_yield * plant.feed
-    level = math.log(most_grown / max(waste_ratio, 1e-3))
+    level = math.log(balances.most_grown / max(waste_ratio, 1e-3))
     point = start.copy()
     point[balances.biomass], point[balances.substrate] = level, 0.0
     # A tower that has lost its solids is slow to regrow them, so each solve starts from above.
@@ -173,11 +170,7 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
         if level not in solved:
             point = solved[min(known for known in solved if known > level)].copy()
             point[balances.underflow] = level
-            for damping in (0.1, 1.0, 10.0):
-                found = find_root(stages, point, balances.interior, damping, steps=300)
-                if found is not None:
-                    break
-            else:
+            if (found := balances.relax(point)) is None:
                 raise _no_steady_state(balances)
             solved[level] = found
         return balances.separate(solved[level], waste_ratio)
@@ -208,7 +201,7 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
     elif gain(level) < -_TOUCHING:
         level = math.log(TRACE)
     outcome(level)
-    solved[level][balances.wasted] = waste_ratio * math.exp(level) / most_grown
+    solved[level][balances.wasted] = waste_ratio * math.exp(level) / balances.most_grown
     return solved[level]
 
 

@@ -13,19 +13,16 @@ from sludgekit.units import HOUR, KG
 __all__ = ["flux_curves", "settling_flux", "state_point_diagram", "tangent"]
 
 _KG_PER_M2_H = KG / HOUR
+_SHARES = np.arange(1, 301) / 300  # of the axis, from above zero, where the power law has no value
 
 
 def _line(ax: Axes, concentration: Any, flux: Any, **style: Any) -> None:
     ax.plot(np.divide(concentration, KG), np.divide(flux, _KG_PER_M2_H), **style)
 
 
-def _concentrations(widest: float) -> np.ndarray:
-    return np.linspace(widest / 300, widest, 300)
-
-
 def settling_flux(ax: Axes, sludge: SettlingLaw, widest: float, highest: float) -> None:
     """The settling flux curve, on axes that end at `widest` (g/m³) and `highest` (g/m²/d)."""
-    solids = _concentrations(widest)
+    solids = widest * _SHARES
     _line(ax, solids, sludge.flux(solids), color=BLUE, label="settling flux")
     ax.set(
         xlim=(0, widest / KG),
@@ -40,7 +37,7 @@ def flux_curves(
 ) -> None:
     """Settling, bulk and total flux, with the limit and the underflow that it allows."""
     settling_flux(ax, sludge, widest, highest)
-    solids = _concentrations(widest)
+    solids = widest * _SHARES
     bulk = clarifier.bulk_flux(solids, underflow_velocity)
     total = clarifier.total_flux(sludge, solids, underflow_velocity)
     _line(ax, solids, bulk, color=ORANGE, linestyle="--", label="bulk flux")
@@ -79,16 +76,8 @@ def state_point_diagram(
     highest = highest or 1.25 * max(point.solids_loading, np.max(sludge.flux(thick)))
     settling_flux(ax, sludge, widest, highest)
     colour = RED if point.state == "overloaded" else GREEN
-    reach = np.array([0, 1.8 * point.mlss])
-    _line(
-        ax,
-        reach,
-        reach * point.overflow_rate,
-        color=GREY,
-        linestyle="--",
-        lw=1.5,
-        label="overflow line",
-    )
+    overflow = np.outer([1, point.overflow_rate], [0, 1.8 * point.mlss])
+    _line(ax, *overflow, color=GREY, ls="--", lw=1.5, label="overflow line")
     underflow = [0, point.return_concentration], [point.solids_loading, 0]
     _line(ax, *underflow, color=colour, label=f"underflow line ({point.state})")
     height = point.mlss * point.overflow_rate

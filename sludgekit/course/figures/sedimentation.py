@@ -13,6 +13,16 @@ from sludgekit.literature import heydweiller
 from sludgekit.literature.heydweiller import chapter4
 from sludgekit.units import KG
 
+__all__ = [
+    "entrance",
+    "near_optimum",
+    "profiles",
+    "stage",
+    "tower_profile",
+    "volume_bars",
+    "volumes_against_peclet",
+]
+
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -26,14 +36,8 @@ def stage(ax: Axes) -> None:
     pipe(ax, (1.8, 0.1), (1.8, 0.8), text="from below", side="left")
     pipe(ax, (1.8, 3.0), (1.8, 3.7), text="$Q_{up}$ at $\\delta\\bar X$", side="left")
     pipe(ax, (2.8, 3.7), (2.8, 3.0), text="backflow from above", side="right", dashed=True)
-    pipe(
-        ax,
-        (2.8, 0.8),
-        (2.8, 0.1),
-        text="backflow at $\\bar X/\\epsilon$",
-        side="right",
-        dashed=True,
-    )
+    leak = "backflow at $\\bar X/\\epsilon$"
+    pipe(ax, (2.8, 0.8), (2.8, 0.1), text=leak, side="right", dashed=True)
     pipe(ax, (1.2, 1.5), (1.2, 2.3), text="water rises\nat $U$", side="left")
     label(ax, (3.15, 2.85), "top, $\\delta\\bar X$", "right")
     label(ax, (3.15, 1.9), "mean, $\\bar X$", "right")

@@ -37,7 +37,7 @@ def flow_sheet(ax: Axes, subject: int | tower.SteadyState) -> None:
     """
     state = subject if isinstance(subject, tower.SteadyState) else None
     stages = subject.stages if isinstance(subject, tower.SteadyState) else subject
-    flows = _flows(state) if state else _unit_flows(stages)
+    flows = _flows(state) if state else dict.fromkeys("frqbw", np.ones(stages))
     roomy = stages <= _MOST_LABELLED
     pitch = min(1.1, 3.3 / stages)
     half = 0.28 * pitch
@@ -72,14 +72,8 @@ def flow_sheet(ax: Axes, subject: int | tower.SteadyState) -> None:
         if i < stages - 1:
             below, above = y + half, y + pitch - half
             up, down = _MIDDLE - 0.3, _MIDDLE + 0.3
-            draw(
-                flows["q"][i],
-                (up, below),
-                (up, above),
-                symbol=symbols["q"],
-                side="left",
-                head=roomy,
-            )
+            rise = (up, below), (up, above)
+            draw(flows["q"][i], *rise, symbol=symbols["q"], side="left", head=roomy)
             draw(flows["b"][i], (down, above), (down, below), symbol=symbols["b"], side="right")
 
     first, outlet, inlet = levels[0], _MIDDLE - 0.3, top + 0.7
@@ -88,14 +82,8 @@ def flow_sheet(ax: Axes, subject: int | tower.SteadyState) -> None:
     draw(flows["q"][-1], *route, symbol="$(1 + r)\\,Q$", leg=1)
     draw(1, (0.1, first), (_FEED, first), head=False)
     draw(1, (_CLARIFIER + 0.7, top + 0.85), (7.9, top + 0.85))
-    draw(
-        flows["r"].sum(),
-        (_CLARIFIER, top),
-        (_CLARIFIER, first),
-        (_RETURN, first),
-        colour=SLUDGE,
-        head=False,
-    )
+    route = (_CLARIFIER, top), (_CLARIFIER, first), (_RETURN, first)
+    draw(flows["r"].sum(), *route, colour=SLUDGE, head=False)
     draw(flows["w"][0], (_CLARIFIER, first), (7.9, first), colour=SLUDGE)
     pipe(ax, (_MIDDLE, 0.1), (_MIDDLE, 0.5), text="air", side="right", colour=plots.GREY)
     junction(ax, (_FEED, first), colour=WATER)
@@ -129,10 +117,6 @@ def _flows(state: tower.SteadyState) -> dict[str, Array]:
         "b": state.backflow,
         "w": np.array([state.waste_ratio]),
     }
-
-
-def _unit_flows(stages: int) -> dict[str, Array]:
-    return dict.fromkeys("frqbw", np.ones(stages))
 
 
 def parts(axes: Any) -> None:

@@ -60,37 +60,20 @@ def constants() -> pd.DataFrame:
 
 
 def computed() -> dict[tuple[str, str], float]:
-    return {
-        (item, f"{case}: {quantity}"): value
-        for item, cases in {
-            "heydweiller-2-table-2": _table_2(),
-            "heydweiller-2-table-3": _table_3(),
-        }.items()
-        for case, values in cases.items()
-        for quantity, value in values.items()
-    }
-
-
-def _table_2() -> dict[str, dict[str, float]]:
-    cases = {}
-    for sludge, choice in PRINTED_CHOICES.items():
-        plant = replace(PLANT, sludge=sludge)
-        cases[f"k₃ = {sludge.coefficient * HOUR / 1e7:.2f}×10⁷"] = {
-            f"{quantity}, {how}": value
-            for how, state in {
-                "at the printed choice": tower.design(plant, *choice),
-                "optimised": tower.optimize(plant),
-            }.items()
-            for quantity, value in _quantities(state).items()
-        }
-    return cases
-
-
-def _table_3() -> dict[str, dict[str, float]]:
+    """Tables II-2 and II-3 for the ledger: at the thesis's own choice, and optimised afresh."""
     built = tower.optimize(CAUTIOUS_PLANT)
     run = tower.operate(PLANT, stage_volume=built.stage_volume, area=built.area)
-    in_the_text = {"effluent BOD in the text (mg/L)": run.effluent_bod}
-    return {"design": _quantities(built), "actual": _quantities(run) | in_the_text}
+    states = {(3, "design: {}"): built, (3, "actual: {}"): run}
+    for sludge, choice in PRINTED_CHOICES.items():
+        plant = replace(PLANT, sludge=sludge)
+        case = f"k₃ = {sludge.coefficient * HOUR / 1e7:.2f}×10⁷"
+        states[2, case + ": {}, at the printed choice"] = tower.design(plant, *choice)
+        states[2, case + ": {}, optimised"] = tower.optimize(plant)
+    return {
+        (f"heydweiller-2-table-{table}", name.format(quantity)): value
+        for (table, name), state in states.items()
+        for quantity, value in _quantities(state).items()
+    }
 
 
 def _quantities(state: tower.SteadyState) -> dict[str, float]:
@@ -100,6 +83,7 @@ def _quantities(state: tower.SteadyState) -> dict[str, float]:
         "underflow solids (mg/L)": state.underflow_concentration,
         "effluent solids (mg/L)": state.effluent_solids,
         "effluent BOD (mg/L)": state.effluent_bod,
+        "effluent BOD in the text (mg/L)": state.effluent_bod,
         "tank volume (H³)": state.tower_volume / thesis.REFERENCE_VOLUME,
         "clarifier volume (H³)": state.clarifier_volume / thesis.REFERENCE_VOLUME,
         "total volume (H³)": state.total_volume / thesis.REFERENCE_VOLUME,

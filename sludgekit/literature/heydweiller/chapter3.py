@@ -110,14 +110,9 @@ def _printed_choice(item: str, case: str) -> tuple[float, float]:
 
 def _second_of_three(printed: dict[str, float]) -> float:
     """The solids in stage 2 of Table III-4: those of stage 1, plus growth, less decay."""
+    names = "solids in stage 1", "substrate in stage 1", "substrate in stage 2", "stage volume"
     solids, entering, leaving, volume = (
-        printed[f"3 stages: {name}, at the printed choice"]
-        for name in (
-            "solids in stage 1",
-            "substrate in stage 1",
-            "substrate in stage 2",
-            "stage volume",
-        )
+        printed[f"3 stages: {n}, at the printed choice"] for n in names
     )
     decay = thesis.GROWTH.decay / thesis.GROWTH.mu_max * volume
     return (solids + entering - leaving) / (1 + decay / printed["3 stages: upflow, optimised"])

@@ -7,7 +7,7 @@ optimises the piping too.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -222,14 +222,13 @@ def _balanced_ratios(stage: Stage, inside: float, at_entrance: float) -> Any:
 
 def computed() -> dict[tuple[str, str], float]:
     """Tables IV-3 and IV-4 for the ledger, in the thesis's dimensionless variables."""
-    values: dict[tuple[str, str], float] = {}
-    for (stages, item), peclet in product(_TABLES.items(), PECLETS):
-        ways = {
-            "given δ": given_delta(stages, peclet),
-            "predicted": predicted(stages, peclet),
-            "free search": predicted(stages, peclet, series=False),
-        }
-        for way, design in ways.items():
-            for name, value in dimensionless(design).items():
-                values[item, f"{way}, Pe {peclet:g}: {name}"] = value
-    return values
+    ways: dict[str, Callable[[int, float], tower.SteadyState]] = {
+        "given δ": given_delta,
+        "predicted": predicted,
+        "free search": partial(predicted, series=False),
+    }
+    return {
+        (item, f"{way}, Pe {peclet:g}: {name}"): value
+        for (stages, item), peclet, way in product(_TABLES.items(), PECLETS, ways)
+        for name, value in dimensionless(ways[way](stages, peclet)).items()
+    }
