@@ -80,8 +80,9 @@ def borrow_venv() -> None:
 def link_relatively() -> None:
     """Python reads a .pth file in the locale's encoding, which garbles a folder such as José."""
     for link in VENV.glob(f"{SITE_PACKAGES}/_*sludgekit.pth"):
-        if link.read_bytes().strip() == str(ROOT).encode("utf-8", "surrogateescape"):
-            link.write_bytes(os.fsencode(os.path.relpath(ROOT, link.parent.resolve())))
+        relative = os.fsencode(os.path.relpath(ROOT, link.parent.resolve()))
+        if link.read_bytes() != relative:
+            link.write_bytes(relative)
 
 
 def make_venv() -> None:
@@ -103,7 +104,8 @@ def make_venv() -> None:
 
 def set_up(target: str) -> None:
     """Install `target` (".", or ".[test]", which includes it) unless it is there already."""
-    link_relatively()
+    if INSTALLED.exists():
+        link_relatively()
     if not venv_is_ours():
         borrow_venv()
     elif INSTALLING.exists():

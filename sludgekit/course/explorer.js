@@ -37,8 +37,11 @@ function describe() {
     readout.setAttribute("aria-label", `${label}, as a number`);
   }
   const verdict = explorer.querySelector(".sludgekit-verdict");
-  verdict?.setAttribute("role", "status");
-  explorer.querySelector(".widget-image")?.setAttribute("alt", verdict?.textContent.trim());
+  if (!verdict) return; // not drawn yet
+  verdict.setAttribute("role", "status");
+  explorer.querySelector(".widget-image")?.setAttribute("alt", verdict.textContent.trim());
+  // A short verdict keeps the room that it has had, or the picture would hop up and down.
+  if (verdict.offsetHeight) verdict.style.minHeight = `${Math.min(verdict.offsetHeight, 100)}px`;
 }
 
 if (!explorer.dataset.ready) {
