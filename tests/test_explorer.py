@@ -3,7 +3,7 @@
 import pytest
 
 from sludgekit import InfeasibleError
-from sludgekit.course import Choice, Explorer, Slider, plots
+from sludgekit.course import Choice, Explorer, Slider
 
 
 def line(ax, slope, scale):
@@ -102,12 +102,8 @@ def test_an_interrupted_drawing_is_said_to_be_so():
     assert slow.caption == "KeyboardInterrupt"
 
 
-@pytest.mark.parametrize("name", ["cost $5 vs $6", r"$\frac$", r"a\$b$", "one $"])
-def test_a_users_text_is_drawn_as_it_was_typed(name):
-    def picture(text, **options):
-        def draw(ax, level):
-            ax.text(0, 0.5, text, **options)
+def test_a_file_name_in_an_error_is_not_taken_for_mathematics():
+    def draw(ax, level):
+        raise ValueError(r"Cannot open $\frac$.csv")  # which could not be typeset
 
-        return Explorer(draw, size=(3, 2), level=Slider("a", 1, 5, 2, 1)).picture
-
-    assert picture(plots.literal(name)) == picture(name, parse_math=False)
+    assert Explorer(draw, level=Slider("a", 1, 5, 2, 1)).caption == r"Cannot open $\frac$.csv"

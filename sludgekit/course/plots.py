@@ -26,7 +26,6 @@ __all__ = [
     "SKY",
     "axes",
     "legend_above",
-    "literal",
     "mark",
     "note",
     "ranked_bars",
@@ -97,11 +96,6 @@ def show(caption: str = "") -> None:
     plt.close(figure)
     if caption:
         display(say(caption))
-
-
-def literal(text: object) -> str:
-    """A user's text for a title, label or legend, where a pair of $ would start mathematics."""
-    return str(text).replace("$", r"\$")
 
 
 def legend_above(ax: Axes, columns: int = 4, **options: Any) -> None:
