@@ -162,7 +162,7 @@ def test_pasted_cells_and_picked_columns_are_kept_too(restart):
     explorer.units["time"].value = "h"
     assert analyses.bod_bottle(restart().sheet).fit.rate == pytest.approx(math.log(2))
     upload(explorer, MINE)
-    assert (explorer.caption, explorer.choices["bod"].value) == ("100", None)
+    assert (explorer.caption, explorer.choices["bod"].value) == ("100", "")
 
 
 def test_a_sheet_that_has_gone_is_missed_and_not_replaced_by_the_example(restart, tmp_path):

@@ -149,7 +149,7 @@ def test_a_space_groups_thousands_unless_there_is_a_name_for_each_part():
         ("Uhrzeit", "23:50:00|00:05:30|01:00:00", [0, 15.5, 70]),
         ("Time", "11:45 AM|12:15 PM|1:00 p.m.", [0, 30, 75]),
         ("Time", "11:45|12:30|1:00", [0, 45, 75]),
-        ("Time (min)", "10:05|10:20|10:50", [0, 15, 45]),
+        ("Time (h:mm)", "10:05|10:20|10:50", [0, 15, 45]),
         ("Time (mm:ss)", "0:30|5:00|75:15", [0.5, 5, 75.25]),
         ("Time (mm:ss)", "00:30:00|05:00:00|10:15:00", [0.5, 5, 10.25]),
         ("Time (min)", "0:00|0:30|1:00", [0, 0.5, 1]),
@@ -179,12 +179,17 @@ def test_a_workbooks_times_and_a_frames_are_clocks_too():
 
 
 @pytest.mark.parametrize(
-    ("cells", "message"),
-    [("01/02/2025|01/03/2025", "day and the month"), ("9:10|8:55", "runs back in row 3")],
+    ("header", "cells", "message"),
+    [
+        ("Time", "01/02/2025|01/03/2025", "day and the month"),
+        ("Time", "9:10|8:55", "runs back in row 3"),
+        ("Time (min)", "5:00|10:00", "or minutes and seconds"),
+        ("In,Out", "9:00,9:30|10:00,10:20", "No column is headed"),
+    ],
 )
-def test_a_doubtful_clock_is_not_passed_in_silence(cells, message):
+def test_a_doubtful_clock_is_not_passed_in_silence(header, cells, message):
     try:
-        said = str(measured(lines("Time,BOD", *(f"{cell},5" for cell in cells.split("|")))))
+        said = str(measured(lines(f"{header},BOD", *(f"{cell},5" for cell in cells.split("|")))))
     except TableError as error:
         said = str(error)
     assert message in said
@@ -268,6 +273,14 @@ def test_each_cylinder_may_have_its_own_times(header, order):
     assert is_the_true_law(analyses.settling_tests(cylinders(header, order)))
 
 
+def test_each_cylinder_may_have_its_own_clock():
+    text = "Uhr,2 g/L,Uhr,4 g/L\n9:00,40,9:05,40\n9:01,35,9:08,37"
+    wanted = WANTED | {"mlss": Column("MLSS", "g/L"), "height": Column("height", "cm")}
+    del wanted["bod"]
+    data = tables.measurements(text.encode(), wanted, wide=("mlss", "height"))
+    assert data["time"] / MINUTE == pytest.approx([0, 1, 0, 3])
+
+
 def test_picking_one_cylinders_time_does_not_lend_it_to_the_others():
     sheet = cylinders("Zeit,2 g/L,Zeit,3.5 g/L,Zeit,5 g/L", "031425")
     for pick in ("Zeit", "Zeit #2", 5):
@@ -312,6 +325,12 @@ def test_bod_comes_from_the_oxygen_and_the_dilution(sheet):
     result = analyses.bod_bottle(sheet)
     assert result.data["bod"] == pytest.approx(DEMAND)
     assert (result.fit.ultimate, result.fit.rate) == pytest.approx((250, 0.3))
+
+
+def test_the_depletion_of_a_diluted_bottle_is_not_taken_for_the_bod():
+    rows = [(day, 40, bod / 40) for day, bod in zip(DAYS, DEMAND, strict=True)]
+    result = analyses.bod_bottle(lines("Day,Dilution,DO depletion (mg/L)", *rows).encode())
+    assert result.fit.ultimate == pytest.approx(250)
 
 
 def test_bottles_outside_the_standard_range_are_flagged_by_row():

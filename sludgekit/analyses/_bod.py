@@ -20,7 +20,6 @@ from sludgekit.analyses._reading import (
 from sludgekit.analyses._results import Analysis
 from sludgekit.tables import Column, Measurements, Source, TableError
 from sludgekit.tables._errors import listed
-from sludgekit.tables._headers import how_to_choose
 from sludgekit.units import LITRE
 
 _PROFILE = {
@@ -39,20 +38,21 @@ def _oxygen_names(*words: str) -> list[str]:
     return [name for word in words for o in _OXYGEN for name in (f"{word} {o}", f"{o} {word}")]
 
 
-_READINGS = {
+_SAMPLE = ("sample volume", "volume of sample", "sample vol", "Vs", "sample")
+_DILUTION = ("dilution", "dilution factor", "DF", "sample fraction", "fraction", "P")
+_DILUTED = {
     "time": _BOTTLE["time"],
+    "sample": Column(_SAMPLE, "mL", optional=True),
+    "bottle": Column(("bottle volume", "total volume", "Vb", "bottle"), "mL", optional=True),
+    "dilution": Column(_DILUTION, "", optional=True),
+    "seed": Column(("seed correction", "seed uptake", "SCF"), "mg/L", optional=True),
+}
+_READINGS = _DILUTED | {
     "initial": Column([*_oxygen_names("initial", "start", "i", "0"), "D1", "initial"], "mg/L"),
     "final": Column([*_oxygen_names("final", "end", "f", "t"), "D2", "final", *_OXYGEN], "mg/L"),
-    "sample": Column(
-        ("sample volume", "volume of sample", "sample vol", "Vs", "sample"), "mL", optional=True
-    ),
-    "bottle": Column(
-        ("bottle volume", "total volume", "bottle vol", "Vb", "bottle"), "mL", optional=True
-    ),
-    "dilution": Column(
-        ("dilution", "dilution factor", "DF", "sample fraction", "fraction", "P"), "", optional=True
-    ),
-    "seed": Column(("seed correction", "seed uptake", "SCF"), "mg/L", optional=True),
+}
+_DEPLETIONS = _DILUTED | {
+    "depletion": Column(["depletion", *_oxygen_names("depletion", "drop", "consumed")], "mg/L")
 }
 # The usual bottle, and the least oxygen that one must use and keep (Standard Methods, 5210 B).
 _BOTTLE_VOLUME = 0.3 * LITRE
@@ -83,15 +83,15 @@ def bod_bottle(
 ) -> Analysis[fitting.BottleFit]:
     """The ultimate BOD and its rate, from the oxygen used against days of incubation.
 
-    In place of the BOD, the sheet may give each bottle's initial and final oxygen, with its volume
-    of sample or its dilution, and perhaps a seed correction.
+    In place of the BOD, the sheet may give each bottle's initial and final oxygen (or its
+    depletion), with its volume of sample or its dilution, and perhaps a seed correction.
 
     `until` leaves out readings after that day, such as those raised by nitrification.
     `.fit.five_day` serves as the `feed` of a design on a BOD₅ basis.
     """
     if until is not None:
         _checks.positive(until=until)
-    data = first_layout(source, [_BOTTLE, _READINGS], **options)
+    data = first_layout(source, [_BOTTLE, _READINGS, _DEPLETIONS], **options)
     refuse_negatives(data)
     last = (until or math.inf) * (1 + 1e-9)
     data, flags = (data, []) if "bod" in data.values else _demand(data, last)
@@ -115,10 +115,11 @@ def _demand(data: Measurements, last_day: float) -> tuple[Measurements, list[str
     else:
         raise TableError(
             'The oxygen readings need a column "Sample volume (mL)", "Dilution factor" (1 if '
-            f'undiluted) or "Dilution (%)". If one is there, {how_to_choose("sample")}'
+            'undiluted) or "Dilution (%)". If one is there under another name, pick it, or name '
+            'it with use={"sample": "its header"} or use={"dilution": "its header"}.'
         )
     refuse(data, key, share > 1, "is more than the bottle holds")
-    depletion = data["initial"] - data["final"]
+    depletion = data["initial"] - data["final"] if "final" in values else data["depletion"]
     refuse(data, "final", (share > 0) & (depletion < 0), "is above the initial oxygen")
     with np.errstate(divide="ignore", invalid="ignore"):
         bod = np.maximum(depletion - values.get("seed", 0), 0) / share
@@ -126,14 +127,13 @@ def _demand(data: Measurements, last_day: float) -> tuple[Measurements, list[str
     notes.append(f"The BOD is the oxygen used, {seed}, over the sample's share of the bottle.")
 
     fitted = (share > 0) & (data["time"] > 0) & (data["time"] <= last_day)
-    for rows, finding in (
-        (share == 0, "has no sample, and was left out as a blank"),
-        (
-            fitted & (depletion < _LEAST_USED - 1e-9),
-            "used under 2 mg/L, too little to measure well",
-        ),
-        (fitted & (data["final"] < _LEAST_LEFT), "kept under 1 mg/L, so its BOD may be too low"),
-    ):
+    left = values.get("final", math.inf)
+    findings = {
+        "has no sample, and was left out as a blank": share == 0,
+        "used under 2 mg/L, too little to measure well": fitted & (depletion < _LEAST_USED - 1e-9),
+        "kept under 1 mg/L, so its BOD may be low": fitted & (left < _LEAST_LEFT),
+    }
+    for finding, rows in findings.items():
         if rows.any():
             flags.append(f"The bottle in row {listed(map(str, data.rows[rows]))} {finding}.")
     kept = {key: column[share > 0] for key, column in {**values, "bod": bod}.items()}

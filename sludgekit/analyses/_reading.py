@@ -32,7 +32,7 @@ def first_layout(
         try:
             return tables.measurements(source, columns, **options)
         except TableError as error:
-            errors.append(error)
+            errors.append(error.with_traceback(None))  # whose frames would keep the whole sheet
     raise min(errors, key=lambda error: isinstance(error, MissingColumnError))
 
 

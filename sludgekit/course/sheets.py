@@ -16,7 +16,7 @@ from sludgekit.tables._sources import Picked
 __all__ = ["SheetExplorer"]
 
 _WRAP = {"flex_flow": "row wrap"}
-_WIDE_LABEL = {"description_width": "initial"}
+_TypedText = partial(ipywidgets.Text, continuous_update=False)
 
 
 class SheetExplorer(Explorer):
@@ -33,11 +33,13 @@ class SheetExplorer(Explorer):
     def __init__(self, draw: Callable[..., str], example: Path, **options: Any) -> None:
         kinds = ".csv,.tsv,.txt,.dat,.xls,.xlsx"
         self.upload = ipywidgets.FileUpload(description="Upload", accept=kinds)
-        self.path = ipywidgets.Text(placeholder="or type a path", continuous_update=False)
+        self.path = _TypedText(placeholder="or type a path")
         self.paste = ipywidgets.Textarea(placeholder="or paste cells, headers too", rows=2)
         self.read_path = ipywidgets.Button(description="Read path")
         self.read_paste = ipywidgets.Button(description="Read pasted")
-        self.use_example = ipywidgets.Button(description="Back to the example")
+        self.use_example = ipywidgets.Button(
+            description="Back to the example", layout={"width": "auto"}
+        )
         self.choices: dict[str, Any] = {}  # the inputs under "Pick columns"
         self.units: dict[str, Any] = {}
         self._showing = ipywidgets.HTML()  # a Label would typeset "$5 vs $6"
@@ -132,16 +134,16 @@ class SheetExplorer(Explorer):
             return
         self._offered, self.choices, boxes = offer, {}, []
         for key, column in sheet.wanted.items():
-            header, unit = sheet.use.get(key, (None, ""))
+            header, unit = sheet.use.get(key, ("", ""))
             headers = {h: h for h in [*sheet.headers, header] if h}
             pick = ipywidgets.Dropdown(
-                options={"(found by its name)": None, **headers},
+                options={"(found by its name)": "", **headers},
                 value=header,
                 description=column.names[0],
                 style={"description_width": "9em"},
                 layout={"width": "25em"},
             )
-            typed = self._text(
+            typed = _TypedText(
                 unit, placeholder="and its unit", disabled=not header, layout={"width": "8em"}
             )
             for widget in (pick, typed):
@@ -149,17 +151,16 @@ class SheetExplorer(Explorer):
             self.choices[key], self.units[key] = pick, typed
             boxes.append(ipywidgets.HBox([pick, typed]))
         for name, question in sheet.questions.items():
-            typed = self._text(
-                sheet.settings.get(name, ""), description=question, style=_WIDE_LABEL
+            typed = _TypedText(
+                sheet.settings.get(name, ""),
+                description=question,
+                style={"description_width": "17em"},
+                layout={"width": "33.3em"},
             )
             typed.observe(partial(self._set, name), names="value")
             self.choices[name] = typed
             boxes.append(typed)
         self._chooser.children[0].children = boxes
-
-    @staticmethod
-    def _text(value: str, **options: Any) -> ipywidgets.Text:
-        return ipywidgets.Text(value, continuous_update=False, **options)
 
     def _pick(self, key: str, change: object) -> None:
         header = self.choices[key].value
@@ -172,6 +173,9 @@ class SheetExplorer(Explorer):
     def _set(self, name: str, change: Any) -> None:
         self._state["settings"][name] = change.new.strip()
         self._changed()
+
+    def _settings(self) -> str:
+        return f"Showing {self._name}; {super()._settings()}"
 
     def _lay_out(self) -> ipywidgets.VBox:
         ways = [self.upload, self.path, self.read_path, self.paste, self.read_paste]

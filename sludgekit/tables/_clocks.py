@@ -18,6 +18,8 @@ _MOMENT = re.compile(
     r"\s?(?:(?P<half>[ap])\.?m\.?|Z|[-+]\d\d:?\d\d)?)?",
     re.IGNORECASE,
 )
+_HOURS = re.compile(r"\b(hh?|hrs?|hours?)\b", re.IGNORECASE)
+_MINUTES = re.compile(r"\b(min|minutes|s)\b", re.IGNORECASE)
 _DATE_FORMS = ("%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y")
 # No lab starts before this hour, so readings that do may be a stopwatch's.
 _DAWN = 5
@@ -48,9 +50,9 @@ def elapsed(cells: Sequence[str], header: str, where: Callable[[int], str]) -> t
     if re.search(r"(?<![:\w])m(m|in)?:s", header, re.IGNORECASE):
         stopwatch, of_day = True, False
         short |= not seconds.any()  # a spreadsheet takes a typed 1:30 for 1:30:00
-    elif short.any() and not (of_day or re.search(r"\b(hh?|hrs?|hours?)\b", header, re.IGNORECASE)):
-        stopwatch = True
-        if not re.search(r"\b(min|minutes|s)\b", header, re.IGNORECASE):
+    elif short.any() and not (has["date"] or has["half"] or _HOURS.search(header)):
+        stopwatch = bool(_MINUTES.search(header))
+        if stopwatch == of_day:  # the header and the readings disagree, or neither gives a sign
             raise TableError(
                 f"In {where(int(short.argmax()))} may be hours and minutes, or minutes and "
                 "seconds. End the header with (h:mm) or with (mm:ss)."

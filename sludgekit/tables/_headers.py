@@ -84,8 +84,9 @@ def find(sheet: Sheet, headers: Sequence[str], key: str, column: Column) -> Foun
         refused = refused or group[:1]
     if refused and re.match(r"\w\w", refused[0].header):  # "T (°C)" was never meant as the time
         return refused[0]
-    clocks = [Found(header, None) for header in clock_columns(sheet, headers, column)]
-    return next(iter(guess or refused or clocks[-1:]), None)
+    clocks = clock_columns(sheet, headers, column)
+    clocks = [header for header in clocks if ":" in sheet.columns[header]] or clocks
+    return next(iter(guess or refused), Found(clocks[0], None) if len(clocks) == 1 else None)
 
 
 def clock_columns(sheet: Sheet, headers: Sequence[str], column: Column) -> list[str]:

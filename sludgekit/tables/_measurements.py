@@ -1,6 +1,6 @@
 """The columns that an analysis needs, found by name and converted to grams, metres and days."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sludgekit._arrays import Array
 from sludgekit.tables import _frames, _headers, _quantities, _rows, _units, _wide
 from sludgekit.tables._errors import MissingColumnError, TableError, listed, place, quoted
 from sludgekit.tables._headers import Choice, Column, Found
@@ -43,7 +44,7 @@ class Measurements:
         for key, unit in self.units.items():
             how = f", in {unit}" if unit else ""
             how += " (assumed: the sheet gives no unit)" if key in self.assumed else ""
-            how = ", as time since the earliest reading" if key in self.clocks else how
+            how = ", as time by the clock since the earliest reading" if key in self.clocks else how
             lines.append(f"  {key}: {self.headers[key]}{how}")
         return "\n".join([*lines, listed(self.notes, "\n")]).rstrip()
 
@@ -77,61 +78,52 @@ def measurements(
     Dropped row 2, column "bod": "<2" is a limit, not a measurement.
     """
     use = {key.lower(): choice for key, choice in (use or {}).items()}
-    if not isinstance(source, pd.DataFrame):
-        by_place = bool(use) or isinstance(source, Picked)
-        sheet = _rows.load(source, needs_header=not by_place, **options)
-    elif unwanted := options.keys() - {"decimal"}:
-        raise TypeError(f"{', '.join(unwanted)} can only be given with a file, not a DataFrame")
-    else:
-        sheet = _frames.sheet_of(source, options.get("decimal"))
+    sheet = _sheet(source, options, by_place=bool(use) or isinstance(source, Picked))
     sheet = _quantities.join_unit_columns(sheet, [column.unit for column in columns.values()])
     if isinstance(source, Picked):
         source.headers, source.wanted = list(sheet.columns), {**source.wanted, **columns}
-        use = {**source.use, **use}
-    picks = {
-        k: _headers.chosen(sheet, use[k.lower()], c) for k, c in columns.items() if k.lower() in use
-    }
+        use = {key.lower(): choice for key, choice in source.use.items()} | use
+    named = [key for key in columns if key.lower() in use]
+    picks = {key: _headers.chosen(sheet, use.pop(key.lower()), columns[key]) for key in named}
     series = _locate(sheet, columns, wide, picks)
     keys = [key for key in columns if key in series[0]]
-    values_key = wide[1] if wide and series[0][wide[0]].number is not None else None
-
-    matches = [match for found in series for match in found.values()]
-    used = [match.header for match in matches]
-    notes = [match.note for match in matches if match.note]
-    notes += [
-        f"use= names {k!r}, which is not wanted." for k in use if k not in map(str.lower, columns)
-    ]
-    strays = [h for h in sheet.numeric if values_key and h not in used]
-    if strays := [h for h in strays if _fits(h, columns[values_key or ""])]:
+    used = [match.header for found in series for match in found.values()]
+    notes = [match.note for found in series for match in found.values() if match.note]
+    notes += [f"use= names {key!r}, which is not needed." for key in use]
+    tested = wide[1] if wide and series[0][wide[0]].number is not None else None
+    if tested and (strays := [h for h in sheet.numeric if _fits(h, columns[tested], used)]):
         notes.append(f"Not recognised as a test: column {listed(map(quoted, strays))}.")
+
     tests = [{k: _quantities.read(sheet, found[k], columns[k]) for k in keys} for found in series]
     blocks = [np.column_stack([column.values for column in test.values()]) for test in tests]
     for found, block in zip(series, blocks, strict=True):
-        gaps = np.argwhere(~np.isfinite(block))
-        if values_key:  # one test may end before the others
-            filled = np.flatnonzero(sheet.kinds[found[values_key].header])
-            gaps = gaps[gaps[:, 0] <= max(filled, default=-1)]
-            notes += [f"Column {quoted(found[values_key].header)} is empty."] * (not filled.size)
-        for i, k in gaps[np.unique(gaps[:, 0], return_index=True)[1]]:
-            notes.append(_dropped(sheet, int(sheet.rows[i]), found[keys[k]].header))
+        notes += _gaps(
+            sheet, block, [found[k].header for k in keys], tested and found[tested].header
+        )
     notes = list(dict.fromkeys(sheet.notes_on(used) + notes))
     points = np.concatenate(blocks)
     complete = np.isfinite(points).all(axis=1)
     if not complete.any():
         raise TableError(f"No row is complete. {listed(notes, ' ')}")
-    units = {key: [unit for test in tests for unit in test[key].units] for key in keys}
+    units = {key: dict.fromkeys(u for test in tests for u in test[key].units) for key in keys}
     return Measurements(
         values=dict(zip(keys, points[complete].T.copy(), strict=True)),
         rows=np.tile(sheet.rows, len(series))[complete],
         headers={key: _span([found[key].header for found in series]) for key in keys},
-        units={
-            k: " and ".join(dict.fromkeys(u or columns[k].unit for u in units[k])) for k in keys
-        },
+        units={key: " and ".join(u or columns[key].unit for u in units[key]) for key in keys},
         assumed=tuple(key for key in keys if columns[key].unit and None in units[key]),
         notes=tuple(notes),
         remarks=sheet.remarks,
         clocks=tuple(key for key in keys if any(test[key].from_clock for test in tests)),
     )
+
+
+def _sheet(source: Source | pd.DataFrame, options: dict[str, Any], by_place: bool) -> Sheet:
+    if not isinstance(source, pd.DataFrame):
+        return _rows.load(source, needs_header=not by_place, **options)
+    if unwanted := options.keys() - {"decimal"}:
+        raise TypeError(f"{', '.join(unwanted)} can only be given with a file, not a DataFrame")
+    return _frames.sheet_of(source, options.get("decimal"))
 
 
 def _locate(
@@ -171,8 +163,9 @@ def _locate(
     return series
 
 
-def _fits(header: str, column: Column) -> bool:
-    return _units.alike(_headers.unit_in(header, column) or column.unit, column.unit)
+def _fits(header: str, column: Column, used: list[str]) -> bool:
+    unit = _headers.unit_in(header, column) or column.unit
+    return header not in used and _units.alike(unit, column.unit)
 
 
 def _span(headers: list[str]) -> str:
@@ -182,7 +175,15 @@ def _span(headers: list[str]) -> str:
     return f"{quoted(headers[0])} to {quoted(headers[-1])} ({len(headers)} columns)"
 
 
-def _dropped(sheet: Sheet, row: int, header: str) -> str:
-    if cell := sheet.unread.get((row, header)):
-        return f"Dropped {place(row, header, cell)} {why_unread(cell)}."
-    return f"Dropped row {row}, column {quoted(header)}: the cell has no value."
+def _gaps(sheet: Sheet, block: Array, headers: list[str], test: str | None) -> Iterator[str]:
+    """Why each incomplete row is dropped. In a wide sheet, a `test` may end before the others."""
+    if test:
+        block = block[: max(np.flatnonzero(sheet.kinds[test]), default=-1) + 1]
+        if not block.size:
+            yield f"Column {quoted(test)} is empty."
+    for i in np.flatnonzero(~np.isfinite(block).all(axis=1)):
+        row, header = int(sheet.rows[i]), headers[np.isfinite(block[i]).argmin()]
+        if cell := sheet.unread.get((row, header)):
+            yield f"Dropped {place(row, header, cell)} {why_unread(cell)}."
+        else:
+            yield f"Dropped row {row}, column {quoted(header)}: the cell has no value."

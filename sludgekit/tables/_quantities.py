@@ -38,7 +38,8 @@ def join_unit_columns(sheet: Sheet, wanted: Sequence[str]) -> Sheet:
         said = _UNIT_HEADER.fullmatch(name_key(header))
         owners = [h for h in headers if said and name_key(h) == (said[1] or said[2])]
         known = all(not u.isupper() and any(alike(u, w) for w in wanted) for u in units)
-        titled = said and not (said[1] or said[2]) and not re.search(r" .?$", " ".join(units[:1]))
+        # A "Unit" that is "Tank 1" is a part of the plant.
+        titled = said and not any(said.groups()) and not any(re.search(r" .$", u) for u in units)
         if not units or not (known or owners or titled):
             continue
         step = step or (-1 if at and headers[at - 1] in sheet.numeric else 1)
@@ -62,7 +63,7 @@ def read(sheet: Sheet, found: Found, column: Column) -> Quantity:
     if not (alike(unit, column.unit) or column.any_unit):
         raise TableError(
             f"Column {quoted(header)}: {quoted(unit)} is not a known unit of {column.names[0]}. "
-            f"Convert the readings to one, such as {quoted(column.unit)}. {_units.KNOWN}"
+            f"Convert the readings to one, such as {quoted(column.unit or '%')}. {_units.KNOWN}"
         )
     factor = _units.factor(unit) if alike(unit, column.unit) else 1.0
     if found.number is not None:
