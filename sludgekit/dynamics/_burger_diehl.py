@@ -12,8 +12,6 @@ from sludgekit._records import quantity
 from sludgekit.dynamics._clarifier import LayeredClarifier
 from sludgekit.units import KG
 
-_ACROSS = np.linspace(0, 1, 5)  # from one layer's concentration to the next's
-
 
 @dataclass(frozen=True)
 class BurgerDiehl(LayeredClarifier):
@@ -45,14 +43,20 @@ class BurgerDiehl(LayeredClarifier):
         _checks.non_negative(stiffness=self.stiffness, mixing=self.mixing)
 
     def _settled(self, solids: Array, mlss: Any, inflow: Any = 0.0, underflow: Any = 0.0) -> Array:
-        # Godunov's rule on water and gravity together. Applied to gravity alone, it would leave
-        # each layer to stir the sludge, and the number of layers would set the result.
+        # Godunov's rule on water and gravity together: the least flux of any concentration between
+        # two layers' own, or the greatest if the upper is the thicker. Applied to gravity alone,
+        # it would leave each layer to stir the sludge, and their number would set the result.
         water = (underflow - inflow * self._above_inlet) / self.area
+        mlss = as_array(mlss)[..., np.newaxis]
         upper, lower = solids[..., :-1], solids[..., 1:]
-        jump = lower - upper
-        between = upper + np.multiply.outer(_ACROSS, jump)
-        flux = between * (water + self.sludge._velocity(between, as_array(mlss)[..., np.newaxis]))
-        total = np.where(jump > 0, flux.min(axis=0), flux.max(axis=0))
+        dip, crest = (np.interp(water, *table) for table in self._turning_points)
+        dip = dip + self.sludge.non_settleable / 2 * mlss
+        thickens = lower > upper
+        turn = np.where(thickens, dip, crest)
+        turn = np.minimum(np.maximum(turn, np.minimum(upper, lower)), np.maximum(upper, lower))
+        tried = np.array([upper, lower, turn])
+        flux = tried * (water + self.sludge._velocity(tried, mlss))
+        total = np.where(thickens, flux.min(axis=0), flux.max(axis=0))
         carried = water * np.where(water > 0, upper, lower)  # which `_carried` has counted
         return (total - carried - self._held_up(solids)) @ self._passed_down
 
@@ -65,6 +69,15 @@ class BurgerDiehl(LayeredClarifier):
         # middle instead would make the bed grow in jumps, and need four times the layers.
         to_top = 0.5 + np.minimum(solids[..., :-1] / self.critical, 1)
         return np.minimum(1.5 * (lower - upper), lower) / to_top * self._compression
+
+    @cached_property
+    def _turning_points(self) -> list[tuple[Array, Array]]:
+        """Tables of w, and of the X at which (w + v_s) X has its dip; then of w and its crest."""
+        solids = np.geomspace(1e-4, 30, 2000) / self.sludge.hindered.n
+        water = -np.gradient(solids * self.sludge._velocity(solids, 0), solids)
+        thin, thick = water.argmin(), water.argmax()
+        dips, crests = np.r_[thin:-1:-1, len(solids) - 1 : thick : -1], np.r_[thin:thick]
+        return [(water[branch], solids[branch]) for branch in (dips, crests)]
 
     @cached_property
     def _compression(self) -> Array:
