@@ -29,9 +29,10 @@ class BurgerDiehl(LayeredClarifier):
     >>> from sludgekit.dynamics import Takacs
     >>> tank = BurgerDiehl(Takacs(), area=400, depth=3)
     >>> round(tank.blanket(tank.steady_profile(inflow=16_000, mlss=3467, underflow=6080)), 1)
-    0.5
+    0.4
     """
 
+    layers: int = quantity(default=30)
     critical: float = quantity("g/m³", default=8 * KG)
     stiffness: float = quantity("m", default=2.0)
     mixing: float = quantity("m", default=0.4)
