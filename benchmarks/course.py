@@ -5,7 +5,8 @@
 Each notebook runs in a kernel of its own. There, each control of each explorer is moved both ways
 from its start, in turn with the peer's slider. CPU time counts from the change of value until the
 picture is sent; the browser's share is left out of both. Settings that show a message in
-place of a picture are not counted, since they are quicker.
+place of a picture are not counted, since they are quicker. An explorer's mean move and its slowest
+are both given as ratios to the peer's median.
 """
 
 import json
@@ -42,8 +43,8 @@ def time_explorers(shown):
                 ours.append(elapsed)
                 with plt.style.context("default"):  # the course's grid would slow the peer
                     theirs.append(timed(setattr, peer, "value", peer.value + 1).seconds)
-        medians = statistics.median(ours), statistics.median(theirs)
-        results.append([explorer.name, explorer.on_release, max(ours), *medians])
+        usual = statistics.mean(ours), statistics.median(theirs)
+        results.append([explorer.name, explorer.on_release, max(ours), *usual])
     print(json.dumps(results))
 
 

@@ -2,9 +2,9 @@
 
     python benchmarks/dynamics.py
 
-The plant is that of notebook 13: three stages and twenty layers. Each peer gets the package's own
+The plant is that of notebook 13: three stages and thirty layers. Each peer gets the package's own
 right-hand side and tolerances, but no Jacobian, and reports at the same times. The error is the
-largest in the effluent's solids, over their peak, against a run at a tolerance of 1e-9. Times are
+largest in the effluent's solids, over their peak, against a run at a tolerance of 1e-8. Times are
 the least CPU time of several runs.
 """
 
@@ -19,7 +19,7 @@ from sludgekit.dynamics._plant import balances
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.units import HOUR
 
-PLANT = dynamics.Plant(GROWTH, dynamics.LayeredClarifier(dynamics.Takacs(), 400, 3), 4000, 3)
+PLANT = dynamics.Plant(GROWTH, dynamics.BurgerDiehl(dynamics.Takacs(), 400, 3), 4000, 3)
 DRY = dynamics.Conditions(flow=10_000, feed=300, return_flow=6000, waste_flow=80)
 
 
@@ -35,7 +35,7 @@ def storms(days):
 def main():
     start = dynamics.steady_state(PLANT, DRY)
     storm = storms(3)
-    exact = dynamics.simulate(PLANT, storm, 3, start=start, tolerance=1e-9)
+    exact = dynamics.simulate(PLANT, storm, 3, start=start, tolerance=1e-8)
 
     def ours(days):
         return dynamics.simulate(PLANT, storms(days), days, start=start).effluent_solids

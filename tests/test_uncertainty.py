@@ -138,3 +138,13 @@ def test_progress_is_shown_once_and_moves_without_printing(monkeypatch, capsys):
     assert [values for values, _ in seen] == [[0.5, "sizing: 1 of 2"], [1, "sizing: 2 of 2"]]
     assert {bundle["text/plain"] for _, bundle in seen} == {"Progress: sizing"}
     assert capsys.readouterr().out == ""
+
+
+def test_sample_has_a_limit():
+    with pytest.raises(ValueError, match=r"^count must be at most 10,000"):
+        uncertainty.sample(PLANT, {"feed": (200, 400)}, 10**9)
+
+
+def test_a_seed_draws_the_points_that_it_always_did():
+    laws = uncertainty.sample(PLANT.growth, {"mu_max": (1, 2), "decay": (0, 1)}, 5, seed=3)
+    assert laws[-1].mu_max == pytest.approx(1.4787534147462824, rel=1e-12)

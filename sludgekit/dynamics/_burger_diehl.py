@@ -43,7 +43,7 @@ class BurgerDiehl(LayeredClarifier):
         _checks.positive(critical=self.critical, mixing_reach=self.mixing_reach)
         _checks.non_negative(stiffness=self.stiffness, mixing=self.mixing)
 
-    def _settled(self, solids: Array, mlss: Any, inflow: Any = 0.0, underflow: Any = 0.0) -> Array:
+    def _settled(self, solids: Array, mlss: Any, inflow: Any, underflow: Any) -> Array:
         # Godunov's rule on water and gravity together: the least flux of any concentration between
         # two layers' own, or the greatest if the upper is the thicker. Applied to gravity alone,
         # it would leave each layer to stir the sludge, and their number would set the result.

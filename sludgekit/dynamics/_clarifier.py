@@ -177,7 +177,7 @@ class LayeredClarifier(Record):
         rates[..., self.feed_layer] += inflow / self._layer_volume * entering
         return rates
 
-    def _settled(self, solids: Array, mlss: Any, inflow: Any = 0.0, underflow: Any = 0.0) -> Array:
+    def _settled(self, solids: Array, mlss: Any, inflow: Any, underflow: Any) -> Array:
         """What gravity does to the solids, g/m³/d. None settle through the surface or floor."""
         crest = self.sludge._crest
         sides = np.array([np.minimum(solids[..., :-1], crest), np.maximum(solids[..., 1:], crest)])
