@@ -1,18 +1,26 @@
 """Chapter 13: a storm arrives."""
 
 import math
+from bisect import bisect
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
-from sludgekit import clarifier, cstr, dynamics, tower
-from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction
-from sludgekit.dynamics import Conditions, LayeredClarifier, Plant, Takacs, pulse
+from sludgekit import clarifier, cstr, dynamics
+from sludgekit.course.problem import (
+    Calculation,
+    Design,
+    Draw,
+    OpenQuestion,
+    Prediction,
+    Slips,
+    apart,
+)
+from sludgekit.dynamics import BurgerDiehl, Conditions, Plant, Takacs, pulse
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.units import HOUR, KG
 
-_CLARIFIER = LayeredClarifier(Takacs(), area=400, depth=3)
+_CLARIFIER = BurgerDiehl(Takacs(), area=400, depth=3)
 _DRY = Conditions(flow=10_000, feed=300, return_flow=6000, waste_flow=80)
 
 
@@ -26,7 +34,14 @@ def more_return(draw: Draw) -> Prediction:
     before = _dry_weather(1)
     after = dynamics.steady_state(before.plant, _DRY.but(return_flow=return_flow))
     change = after.mlss / before.mlss - 1
-    options = ["more than 10% thinner", "within 10% of what it was", "more than 10% thicker"]
+    reasons = {
+        "more than 10% thinner": "The underflow is thinner, but the return only moves sludge "
+        "round the plant. To thin the mixed liquor for good, more solids would have to leave.",
+        "within 10% of what it was": "That would hold if the same mass were wasted each day. But "
+        "the pump draws the same volume, from an underflow whose concentration has changed.",
+        "more than 10% thicker": "That would take a large fall in the mass wasted each day.",
+    }
+    options = list(reasons)
     return Prediction(
         title="the pumps are left on",
         question="After a storm, the return flow of this chapter's plant is left at "
@@ -34,6 +49,7 @@ def more_return(draw: Draw) -> Prediction:
         "underflow. Two dry months later, the mixed liquor is:",
         options=draw(options, options[::-1]),
         answer=options[int(np.digitize(change, [-0.1, 0.1]))],
+        reasons=reasons,
         hint="What does more return flow do to $X_u$? And what does the waste pump then remove?",
         solution="A faster underflow is thinner, so the same waste flow removes less sludge. The "
         f"sludge age goes from {before.sludge_age:.0f} to {after.sludge_age:.0f} days, and the "
@@ -46,8 +62,18 @@ def filling_rate(draw: Draw) -> Calculation:
     return_flow = draw(5000, 4000, 4500)
     mlss = draw(2800, 2600, 2700)
     area, sludge = 400, Takacs().hindered
-    point = clarifier.state_point(sludge, flow=flow, return_flow=return_flow, area=area, mlss=mlss)
-    arriving, passed = (area * flux * HOUR / KG for flux in (point.solids_loading, point.capacity))
+
+    def piling(
+        inflow: float = flow + return_flow, drawn: float = return_flow, area: float = area
+    ) -> float:
+        return (
+            (inflow * mlss - area * float(clarifier.limiting_flux(sludge, drawn / area).flux))
+            * HOUR
+            / KG
+        )
+
+    arriving = (flow + return_flow) * mlss * HOUR / KG
+    passed = arriving - piling()
     return Calculation(
         title="how fast the clarifier fills",
         question=f"The flow jumps to {flow:,} m³/d, with {return_flow:,} m³/d returned and "
@@ -56,11 +82,17 @@ def filling_rate(draw: Draw) -> Calculation:
         "floor is carrying its limiting flux, in kg/h? Neglect wasting and the effluent's solids.",
         answer=arriving - passed,
         unit="kg/h",
-        mistakes={
-            "the return flow is left out of the load": arriving * flow / (flow + return_flow)
-            - passed,
-            "nothing is taken to leave by the floor": arriving,
-        },
+        mistakes=Slips(
+            piling,
+            {
+                "the return flow is left out of the load": {"inflow": flow},
+                "you take the chapter's usual return flow for $u$": {"drawn": 6000},
+                "nothing is taken to leave by the floor": arriving,
+                "you give what leaves by the floor": passed,
+                "the underflow is taken to be as thin as the mixed liquor": flow * mlss * HOUR / KG,
+                "you give the rate for each square metre": piling() / area,
+            },
+        ),
         hint="In comes $(Q + Q_r)X$. Out goes $A\\,G_L$, from `clarifier.limiting_flux`.",
         solution=f"$(Q + Q_r)X$ = {arriving:,.0f} kg/h arrive. At $u$ = {return_flow / area:g} m/d "
         f"the floor passes $A\\,G_L$ = {passed:,.0f} kg/h, which leaves {arriving - passed:,.0f} "
@@ -72,9 +104,12 @@ def stepped_liquor(draw: Draw) -> Calculation:
     share = draw(0.6, 0.5, 0.7, 0.8)
     ratio = draw(0.25, 0.2, 0.3, 0.35)
     mlss = draw(3400, 3000, 3200, 3600)
-    piping = tower.Structure([1 - share, 0, share])
-    shape = np.linalg.solve(piping.flow_matrix(1, ratio), piping.return_split)
-    first, _, last = mlss * shape / shape.mean()
+
+    def thinned(share: float = share, ratio: float = ratio, upstream: int = 2) -> float:
+        return 3 * mlss / (upstream * (1 + ratio) / (1 - share + ratio) + 3 - upstream)
+
+    last = thinned()
+    first = (3 * mlss - last) / 2
     return Calculation(
         title="where step feed puts the sludge",
         question=f"Three equal stages hold {mlss:,} mg/L. You lead {share:.0%} of the feed to the "
@@ -83,10 +118,16 @@ def stepped_liquor(draw: Draw) -> Calculation:
         "take the mass of sludge in the three stages to be unchanged.",
         answer=last,
         unit="mg/L",
-        mistakes={
-            f"the first two stages are held at {mlss:,} mg/L": mlss * last / first,
-            "you give the concentration in the first two stages": first,
-        },
+        mistakes=Slips(
+            thinned,
+            {
+                "the return flow is left out": {"ratio": 0},
+                "the two shares of the feed are swapped": {"share": 1 - share},
+                "the stepped feed enters the second stage": {"upstream": 1},
+                "the first two stages keep their old concentration": mlss * last / first,
+                "you give the concentration in the first two stages": first,
+            },
+        ),
         hint="The same solids pass through every stage, so $X$ is inversely proportional to the "
         f"flow through a stage. The three concentrations still average {mlss:,} mg/L.",
         solution=f"The first two stages carry {1 - share + ratio:.2f} $Q$ and the third "
@@ -104,20 +145,22 @@ def least_step_feed(draw: Draw) -> Design:
     @cache
     def blanket(percent: float) -> float:
         storm = _DRY.but(flow=10_000 * rain, feed=300 / rain, step_feed=percent / 100 * raining)
-        return np.max(dynamics.simulate(start.plant, storm, 20 * HOUR, start=start).blanket())
+        run = dynamics.simulate(start.plant, storm, 20 * HOUR, start=start, tolerance=1e-3)
+        return np.max(run.blanket())
 
-    least = brentq(lambda percent: blanket(percent) - 2, 35, 70, xtol=0.5)
+    least = bisect(range(101), False, 55, 85, key=lambda percent: blanket(percent) <= 2)
     return Design(
         title="a rule for wet weather",
         question=f"The three-stage plant must ride out this chapter's storm at {peak} times the "
         "dry flow, with the pumps at their dry-weather settings. What is the least step feed, in "
-        "percent, that keeps the blanket within 2 m of the floor?",
-        answer=round(least),
+        "whole per cent, that keeps the blanket in the storm explorer within 2 m of the floor?",
+        answer=least,
+        safe="above",
         unit="%",
         tolerance=0.04,
-        outcome=lambda percent: f"The blanket would reach {blanket(percent):.1f} m.",
+        outcome=lambda percent: f"The blanket would reach {apart(blanket(percent), 2, 1)} m.",
         hint="Set the peak in the storm explorer, and halve the range of step feed at each try.",
-        solution=f"About {least:.0f}%. More would hold the blanket lower, but more of the feed "
+        solution=f"It takes {least}%. More would hold the blanket lower, but more of the feed "
         "would then pass through one stage only, and the dissolved BOD would rise.",
     )
 
@@ -144,10 +187,16 @@ def regrowth(draw: Draw) -> Calculation:
         answer=days,
         unit="d",
         tolerance=0.05,
-        mistakes={
-            "decay is left out of the time constant": srt * folds,
-            "you stop at the time constant": time_constant,
-        },
+        mistakes=Slips(
+            lambda decay=GROWTH.decay, folds=folds: folds / (1 / srt + decay),
+            {
+                "decay is left out of the time constant": {"decay": 0},
+                "decay is subtracted in the time constant": {"decay": -GROWTH.decay},
+                "you stop at the time constant": {"folds": 1},
+                "you take log₁₀ for ln": {"folds": folds / math.log(10)},
+                "you wait until 5% of the shortfall is left": {"folds": math.log(20)},
+            },
+        ),
         hint="The shortfall shrinks as $e^{-t/\\tau}$, with $1/\\tau = 1/\\theta_c + k_d$.",
         solution=f"$\\tau$ = {time_constant:.2f} d, and $\\tau \\ln({missing}/0.05)$ = "
         f"{time_constant * folds:.1f} d. The full model gives {days:.1f} d.",
@@ -161,8 +210,8 @@ def what_the_model_omits(draw: Draw) -> OpenQuestion:
         "measure before you made that an instruction to the operators of a real one?",
         hint="List what was assumed about the feed, the sludge, the air and the clarifier.",
         solution="Measure how this sludge settles, on a bad day too, and follow the real blanket "
-        "through a storm: the tonnes lost depend on the number of layers, and the model has no "
-        "currents, scour or compression. Sample the first flush, which brings solids and extra "
+        "through a storm: the best action depends on a compression that we assumed, and the model "
+        "has no currents or scour. Sample the first flush, which brings solids and extra "
         "load that our diluted feed lacks. Check that the first stages have the air for their "
         "thicker sludge, and the last for its extra feed. Check what else the permit limits: "
         "ammonia is removed slowly, and would suffer more than BOD from the short cut. Finally, "
