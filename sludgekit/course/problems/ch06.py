@@ -197,7 +197,9 @@ def thirty_stages(draw: Draw) -> OpenQuestion:
         "ample oxygen, but the demand crowds into the first stages, and a small one may need more "
         "than air can supply. Real trays leak, and backflow mixes the stages together again. A "
         "small stage also has little water to dilute a toxic slug. And the constants are "
-        "uncertain by more than the last few per cent saved.",
+        "uncertain by more than the last few per cent saved. Above all, the saving comes from "
+        "holding less sludge: thirty stages have a sludge age of 1.2 d, and at the 3 d that flocs "
+        "need they beat three stages in series by only 1%.",
     )
 
 

@@ -175,13 +175,14 @@ def take_the_credit(draw: Draw) -> OpenQuestion:
         "plant 37% smaller, and offers one for your town. What do you reply, and what would you "
         "measure before allowing any saving?",
         hint="Which part of the table could we reproduce? What happens to $U$ in a larger plant?",
-        solution="The 37% rests on values of δ that the thesis's own equations do not give; they "
-        "give about half the saving. That is for 68 m³/d: in a town's plant of the same shape the "
-        "water rises several times faster, and little is left. The Peclet number comes from one "
-        "tracer study in a fermentor, and the settling law from other sludge. So size the plant "
-        "as mixed, which errs on the safe side. To earn a credit, measure the solids at the top "
-        "and the bottom of a pilot stage, at the full-scale upflow velocity and air rate, with "
-        "your own sludge on a bad day.",
+        solution="The 37% rests on values of δ that probably come from a slip; the thesis's own "
+        "equations give about half the saving. That is for 68 m³/d. In a plant of the same shape "
+        "for 10,000 m³/d the water rises several times faster, and only 4 to 7% is left, depending "
+        "on how the mixing scales. The design's sludge age is under 2 d, too young to flocculate. "
+        "The Peclet number comes from one tracer study in a fermentor, and the settling law from "
+        "other sludge. So size the plant as mixed, which errs on the safe side. To earn a credit, "
+        "measure the solids at the top and the bottom of a pilot stage, at the full-scale upflow "
+        "velocity and air rate, with your own sludge on a bad day.",
     )
 
 
