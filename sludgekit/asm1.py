@@ -205,7 +205,7 @@ def composition(parameters: Parameters = _BSM1) -> dict[str, dict[str, float]]:
 
 
 @dataclass(frozen=True, repr=False)
-class Continuity(Record):
+class Continuity:
     """`errors[process][quantity]` is what a unit of the process creates from nothing."""
 
     errors: dict[str, dict[str, float]]
@@ -216,8 +216,6 @@ class Continuity(Record):
 
     def __repr__(self) -> str:
         return "\n".join(self.faults) or "Every process conserves COD, nitrogen and charge."
-
-    __str__ = __repr__
 
 
 @_checks.guarded

@@ -10,6 +10,7 @@ import pandas as pd
 from sludgekit import _checks, asm1, bsm1
 from sludgekit._arrays import Array
 from sludgekit.analyses._reading import TIME, first_layout, refuse, refuse_negatives
+from sludgekit.bsm1._influent import MOST_ALKALINITY
 from sludgekit.tables import Column, Measurements, Source, TableError, _units
 
 _ASSUMED = bsm1.Fractionation()
@@ -85,7 +86,8 @@ def _concentration(data: Measurements, key: str) -> Array:
     """Units may name nitrogen or CaCO₃. Alkalinity is in mol/m³ or meq/L, or weighed as CaCO₃."""
     values, unit = data[key], data.units[key]
     if key == "SALK" and (key in data.assumed or re.match("(?i)mol|mmol ?/ ?l|meq ?/ ?l", unit)):
-        refuse(data, key, values > 50, "is too high for mol/m³. Head it (mg/L as CaCO3) or (meq/L)")
+        cause = "is too high for mol/m³. If it is in mg/L as CaCO3, say so in the header"
+        refuse(data, key, values > MOST_ALKALINITY, cause)
         return values
     if not _units.alike(unit, "mg/L"):
         bare = re.sub(r"(as )?(caco3|n(h[34]|o[3x])-n|n)\b", "", _units.folded(unit))

@@ -15,6 +15,7 @@ from sludgekit._records import Record, quantity
 from sludgekit.dynamics import Pattern, interpolated
 
 SAMPLE = 1 / 96  # d: the benchmark's 15 minutes
+MOST_ALKALINITY = 50  # mol/m³: a larger number was meant as CaCO₃
 _RAIN = 20_000  # m³/d
 
 
@@ -164,9 +165,11 @@ class Fractionation(Record):
         >>> round(Fractionation().split(cod=381.19, tkn=54.43)["XS"], 1)
         202.3
         """
-        _checks.non_negative(cod=cod, tkn=tkn, alkalinity=alkalinity)
+        _checks.non_negative(cod=cod, tkn=tkn)
+        _checks.between(0, MOST_ALKALINITY, alkalinity=alkalinity)
         if ammonia is not None:
             _checks.non_negative(ammonia=ammonia)
+            _checks._require_one_shape({"cod": cod, "tkn": tkn, "ammonia": ammonia})
             _checks.at_most("ammonia", ammonia, "the tkn", tkn, "g N/m³")
         shares = self._of_cod | {"XS": max(1 - sum(self._of_cod.values()), 0)}
         parts = {name: share * as_array(cod) for name, share in shares.items()}
@@ -179,7 +182,8 @@ class Fractionation(Record):
             )
         soluble = self.soluble_organic * organic
         parts |= {"SNH": free, "SND": soluble, "XND": organic - soluble}
-        return {name: plain(values) for name, values in (parts | {"SALK": alkalinity}).items()}
+        parts["SALK"] = as_array(alkalinity)
+        return {name: plain(values) for name, values in parts.items()}
 
     def _organic(self, cod: Array, tkn: Array, ammonia: Array | None) -> Array:
         """The organic nitrogen that is not bound in the heterotrophs and the inert solids."""

@@ -102,6 +102,11 @@ def simulate(
     return Run(plant, *fields, times, slice(int(first), -1))
 
 
+class _Sensors(dict[str, float]):
+    def __missing__(self, name: str) -> None:
+        raise KeyError(f'{name!r} is no sensor. Ask for "flow", or a component and a tank: "SNH5"')
+
+
 class _Operation:
     """A plant in mid-run: its state, and the orders that stand."""
 
@@ -152,7 +157,7 @@ class _Operation:
     def _consult(self, controller: Controller, time: float, flow: float, least_flow: float) -> None:
         tanks = np.maximum(self.state[:IN_TANKS], 0)
         readings = [*tanks.tolist(), *(tanks.reshape(TANKS, -1) @ SOLIDS).tolist(), float(flow)]
-        changes = controller(round(time, 9), dict(zip(_READINGS, readings, strict=True)))
+        changes = controller(round(time, 9), _Sensors(zip(_READINGS, readings, strict=True)))
         name = f"The controller's answer at day {time:.2f}"
         if changes is None:
             return
