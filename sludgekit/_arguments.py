@@ -20,9 +20,11 @@ _NAMES = {
     "m/d": "velocity underflow_velocity transfer",
     "g/m³": "concentration mlss biomass substrate feed bod initial inlet inhibitor product solids "
     "threshold effluent_solids underflow_concentration",
-    "g N/m³": "ammonia total_nitrogen",
+    "g N/m³": "ammonia tkn total_nitrogen",
     "g P/m³": "total_phosphorus",
     "g O₂/m³/d": "oxygen_supply",
+    "g COD/m³": "bsm1.cod",
+    "mol/m³": "bsm1.alkalinity",
     "g COD/g BOD": "cod_per_bod",
     "g COD/g solids": "cod_per_solids",
     "mL/g": "dsvi ssvi",
