@@ -33,11 +33,10 @@ class Shelf:
         return kept
 
     def remember(self, state: dict[str, Any]) -> None:
-        if any(state.values()):
+        # Never deleted: under Pyodide, deleting a file brings back the one that it replaced.
+        if any(state.values()) or self._record.exists():
             self._record.parent.mkdir(parents=True, exist_ok=True)
             write_whole(self._record, json.dumps(state).encode())
-        else:
-            self._record.unlink(missing_ok=True)
 
     def recall(self) -> dict[str, Any]:
         """What was last remembered. A damaged record raises `ValueError`."""
