@@ -1,7 +1,7 @@
-"""How parameters and results show themselves: a line a quantity, rounded, with units."""
+"""Parameters and results: how they are checked, compared, and shown with their units."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, field, fields, is_dataclass
 from typing import Any, ClassVar
 
@@ -13,9 +13,18 @@ from sludgekit._quantities import significant, unit_of
 _LONGEST_SERIES = 10
 
 
-def quantity(unit: str = "", *, default: Any = MISSING, also: str | None = None) -> Any:
-    """A dataclass field with a unit. `also="kg"` shows it in a second unit too."""
-    return field(default=default, metadata={"unit": unit, "also": also})
+def quantity(
+    unit: str = "",
+    check: Callable[..., None] | None = None,
+    *,
+    default: Any = MISSING,
+    also: str | None = None,
+) -> Any:
+    """A dataclass field with a unit. `also="kg"` shows it in a second unit too.
+
+    A `Checked` record holds the field to its `check`, such as `_checks.positive`.
+    """
+    return field(default=default, metadata={"unit": unit, "check": check, "also": also})
 
 
 class Record:
@@ -62,6 +71,19 @@ class Record:
         """Closed forms take a law with arrays of constants, but a solver needs a single law."""
         if any(isinstance(value, np.ndarray) and value.ndim for value in vars(self).values()):
             raise ValueError(f"{name} must be one law here, with no array among its constants")
+
+
+class Checked(Record):
+    """Parameters, each held to its annotation and to the check that its `quantity` names.
+
+    A subclass adds any rule that ties fields together to its own `__post_init__`, after this one.
+    """
+
+    def __post_init__(self) -> None:
+        _checks.field_kinds(self)
+        for each in fields(self):
+            if check := each.metadata.get("check"):
+                check(**{each.name: getattr(self, each.name)})
 
 
 def _contents(value: Any) -> Any:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from sludgekit import _checks
 from sludgekit._arrays import Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, quantity
 from sludgekit.units import HOUR
 
 __all__ = ["FluidisedBed", "average_solids", "plug_flow", "solids_fraction"]
@@ -67,7 +67,7 @@ def average_solids(
 
 
 @dataclass(frozen=True)
-class FluidisedBed(Record):
+class FluidisedBed(Checked):
     """A completely mixed tank whose flocs take up BOD at the rate K_d A_s (S_s − S).
 
         V_f dS/dt = Q (S₀ − S) − K_d A_s (S_s − S),  S(0) = S₀               (equation 22)
@@ -80,20 +80,16 @@ class FluidisedBed(Record):
     (55026, 18.0)
     """
 
-    flow: float = quantity("m³/d", also="L/h")
-    feed: float = quantity("g/m³")
-    fluid_volume: float = quantity("m³", also="L")
-    transfer_rate: float = quantity("m³/d", also="L/h")
-    surface_concentration: float = quantity("g/m³")
+    flow: float = quantity("m³/d", _checks.positive, also="L/h")
+    feed: float = quantity("g/m³", _checks.positive)
+    fluid_volume: float = quantity("m³", _checks.positive, also="L")
+    transfer_rate: float = quantity("m³/d", _checks.non_negative, also="L/h")
+    surface_concentration: float = quantity("g/m³", _checks.non_negative)
 
     _derived: ClassVar = {"time_constant": "d"}
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(flow=self.flow, feed=self.feed, fluid_volume=self.fluid_volume)
-        _checks.non_negative(
-            transfer_rate=self.transfer_rate, surface_concentration=self.surface_concentration
-        )
+        super().__post_init__()
         if self.transfer_rate >= self.flow:
             raise ValueError("transfer_rate must be less than flow, or the BOD never levels off")
 

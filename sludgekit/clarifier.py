@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from sludgekit import _checks
 from sludgekit._arrays import Array, Flags, Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.settling import SettlingLaw
 from sludgekit.units import HOUR
 
@@ -132,21 +132,16 @@ def solids_capacity(sludge: SettlingLaw, mlss: ArrayLike, underflow_velocity: Ar
 
 
 @dataclass(frozen=True)
-class Naito(Record):
+class Naito(Checked):
     """Solids left in the overflow: X_e = p X^α exp(−β t).
 
     Naito's empirical law, with the constants of Heydweiller (1974, equation II-3). It holds for
     a clarifier about 3 m deep that is not overloaded.
     """
 
-    coefficient: float = quantity("with X in g/m³", default=2.1)
-    exponent: float = quantity(default=0.5)
-    rate: float = quantity("1/d", default=0.74 / HOUR, also="1/h")
-
-    def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(coefficient=self.coefficient, rate=self.rate)
-        _checks.fraction(exponent=self.exponent)
+    coefficient: float = quantity("with X in g/m³", _checks.positive, default=2.1)
+    exponent: float = quantity(check=_checks.fraction, default=0.5)
+    rate: float = quantity("1/d", _checks.positive, default=0.74 / HOUR, also="1/h")
 
     @_checks.guarded
     def effluent_solids(self, mlss: ArrayLike, holding_time: ArrayLike) -> Floats:

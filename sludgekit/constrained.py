@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from sludgekit import _checks, cstr
 from sludgekit._arrays import Flags, Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.kinetics import Monod
 
 __all__ = [
@@ -38,47 +38,40 @@ _SEARCH_PASSES = 5
 
 
 @dataclass(frozen=True)
-class Process(Record):
+class Process(Checked):
     """A wastewater, and the two populations that treat it."""
 
     heterotrophs: Monod = quantity()
     nitrifiers: Monod = quantity()
-    flow: float = quantity("m³/d")
-    cod: float = quantity("g COD/m³")
-    ammonia: float = quantity("g N/m³")
-    debris_fraction: float = quantity("g/g decayed")
-    nitrogen_content: float = quantity("g N/g COD of cells")
-    cod_per_vss: float = quantity("g COD/g VSS", default=COD_PER_CELLS)
+    flow: float = quantity("m³/d", _checks.positive)
+    cod: float = quantity("g COD/m³", _checks.positive)
+    ammonia: float = quantity("g N/m³", _checks.non_negative)
+    debris_fraction: float = quantity("g/g decayed", _checks.fraction)
+    nitrogen_content: float = quantity("g N/g COD of cells", _checks.fraction)
+    cod_per_vss: float = quantity("g COD/g VSS", _checks.positive, default=COD_PER_CELLS)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(flow=self.flow, cod=self.cod, cod_per_vss=self.cod_per_vss)
-        _checks.non_negative(ammonia=self.ammonia)
-        _checks.fraction(
-            debris_fraction=self.debris_fraction, nitrogen_content=self.nitrogen_content
-        )
+        super().__post_init__()
         if self.heterotrophs.growth_yield >= 1:
             raise ValueError("heterotrophs must have a growth_yield below 1 g COD/g COD")
 
 
 @dataclass(frozen=True)
-class Limits(Record):
+class Limits(Checked):
     """What the aerators and the clarifier can bear, and what the effluent may carry.
 
     `min_srt` is the sludge age needed for flocs to form; `max_srt` is the longest to consider.
     """
 
-    oxygen_supply: float = quantity("g O₂/m³/d")
-    solids: float = quantity("g VSS/m³")
-    cod: float = quantity("g COD/m³")
-    ammonia: float = quantity("g N/m³")
-    min_srt: float = quantity("d", default=0.0)
-    max_srt: float = quantity("d", default=100.0)
+    oxygen_supply: float = quantity("g O₂/m³/d", _checks.positive)
+    solids: float = quantity("g VSS/m³", _checks.positive)
+    cod: float = quantity("g COD/m³", _checks.non_negative)
+    ammonia: float = quantity("g N/m³", _checks.non_negative)
+    min_srt: float = quantity("d", _checks.non_negative, default=0.0)
+    max_srt: float = quantity("d", _checks.positive, default=100.0)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(oxygen_supply=self.oxygen_supply, solids=self.solids, max_srt=self.max_srt)
-        _checks.non_negative(cod=self.cod, ammonia=self.ammonia, min_srt=self.min_srt)
+        super().__post_init__()
         if self.min_srt >= self.max_srt:
             raise ValueError("min_srt must be less than max_srt")
 

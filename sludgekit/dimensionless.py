@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 
 from sludgekit import _checks
 from sludgekit._arrays import Floats, as_array, plain
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, quantity
 from sludgekit.bod_decay import solids_fraction
 
 __all__ = ["Correlation", "Suspension", "correlate"]
 
 
 @dataclass(frozen=True)
-class Suspension(Record):
+class Suspension(Checked):
     """Particles in a liquid of kinematic `viscosity` ν, with a solute of `diffusivity` D_v.
 
     >>> from sludgekit.units import CM, SECOND
@@ -29,19 +29,11 @@ class Suspension(Record):
     (2000, 0.000236)
     """
 
-    particle_diameter: float = quantity("m", also="µm")
-    diffusivity: float = quantity("m²/d", also="cm²/s")
-    viscosity: float = quantity("m²/d", also="cm²/s")
+    particle_diameter: float = quantity("m", _checks.positive, also="µm")
+    diffusivity: float = quantity("m²/d", _checks.positive, also="cm²/s")
+    viscosity: float = quantity("m²/d", _checks.positive, also="cm²/s")
 
     _derived: ClassVar = {"schmidt": ""}
-
-    def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(
-            particle_diameter=self.particle_diameter,
-            diffusivity=self.diffusivity,
-            viscosity=self.viscosity,
-        )
 
     @property
     def schmidt(self) -> float:
@@ -62,19 +54,12 @@ class Suspension(Record):
 
 
 @dataclass(frozen=True)
-class Correlation(Record):
+class Correlation(Checked):
     """The constants f, a and b of equation 40."""
 
-    coefficient: float = quantity()
-    reynolds_exponent: float = quantity()
-    schmidt_exponent: float = quantity()
-
-    def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(coefficient=self.coefficient)
-        _checks.finite(
-            reynolds_exponent=self.reynolds_exponent, schmidt_exponent=self.schmidt_exponent
-        )
+    coefficient: float = quantity(check=_checks.positive)
+    reynolds_exponent: float = quantity(check=_checks.finite)
+    schmidt_exponent: float = quantity(check=_checks.finite)
 
     @_checks.guarded
     def sherwood_area(

@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 
 from sludgekit import _checks
 from sludgekit._arrays import Array, Floats, as_array, plain
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.batch import follow
 
 __all__ = ["Enzyme", "Reaction", "react"]
 
 
 @dataclass(frozen=True)
-class Enzyme(Record):
+class Enzyme(Checked):
     """An amount of enzyme, E₀, and its rate constants: k₊₁, k₋₁, k₊₂ and k₋₂ in that order.
 
     >>> enzyme = Enzyme(total=1, binding=20, release=300, turnover=200)
@@ -28,18 +28,13 @@ class Enzyme(Record):
     (25.0, 200, 100.0)
     """
 
-    total: float = quantity("g/m³")
-    binding: float = quantity("m³/g/d")
-    release: float = quantity("1/d")
-    turnover: float = quantity("1/d")
-    product_binding: float = quantity("m³/g/d", default=0.0)
+    total: float = quantity("g/m³", _checks.positive)
+    binding: float = quantity("m³/g/d", _checks.positive)
+    release: float = quantity("1/d", _checks.non_negative)
+    turnover: float = quantity("1/d", _checks.positive)
+    product_binding: float = quantity("m³/g/d", _checks.non_negative, default=0.0)
 
     _derived: ClassVar = {"half_saturation": "g/m³", "max_rate": "g/m³/d"}
-
-    def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(total=self.total, binding=self.binding, turnover=self.turnover)
-        _checks.non_negative(release=self.release, product_binding=self.product_binding)
 
     @property
     def half_saturation(self) -> float:

@@ -14,7 +14,7 @@ from sludgekit import _checks
 from sludgekit._arguments import improbable
 from sludgekit._arrays import Array, Flags, Floats, as_array, plain
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.sizing._mass import (
     COD_PER_VSS,
     HETEROTROPHS,
@@ -37,7 +37,7 @@ SAFETY_FACTOR = 1.25
 
 
 @dataclass(frozen=True)
-class Feed(Record):
+class Feed(Checked):
     """A wastewater with its nitrogen. It brings no nitrate and no oxygen.
 
     The `tkn` includes the `ammonia`, and the `inert` soluble organic nitrogen that passes straight
@@ -45,17 +45,14 @@ class Feed(Record):
     """
 
     water: Wastewater
-    tkn: Floats = quantity("g N/m³")
-    ammonia: Floats = quantity("g N/m³")
-    inert: Floats = quantity("g N/m³")
-    readily_cod: Floats = quantity("g COD/m³")
-    alkalinity: Floats = quantity("g CaCO₃/m³")
+    tkn: Floats = quantity("g N/m³", _checks.positive)
+    ammonia: Floats = quantity("g N/m³", _checks.non_negative)
+    inert: Floats = quantity("g N/m³", _checks.non_negative)
+    readily_cod: Floats = quantity("g COD/m³", _checks.non_negative)
+    alkalinity: Floats = quantity("g CaCO₃/m³", _checks.non_negative)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(tkn=self.tkn)
-        _checks.non_negative(ammonia=self.ammonia, inert=self.inert)
-        _checks.non_negative(readily_cod=self.readily_cod, alkalinity=self.alkalinity)
+        super().__post_init__()
         parts, biodegradable = self.ammonia + self.inert, self.water.biodegradable_cod
         _checks.at_most("ammonia plus inert", parts, "the tkn", self.tkn, "g N/m³")
         _checks.at_most(
@@ -64,23 +61,18 @@ class Feed(Record):
 
 
 @dataclass(frozen=True)
-class Kinetics(Record):
+class Kinetics(Checked):
     """The constants at 20 °C, but for the nitrifiers' `mu_max`, which belongs to the wastewater.
 
     `half_saturation` and `decay` are the nitrifiers'. `fast_rate` and `slow_rate` are Ekama's K₁
     and K₂: denitrification on readily and on slowly biodegradable COD, by a gram of living VSS.
     """
 
-    half_saturation: float = quantity("g N/m³", default=1.0)
-    decay: float = quantity("1/d", default=0.04)
-    fast_rate: float = quantity("g N/g VSS/d", default=0.72)
-    slow_rate: float = quantity("g N/g VSS/d", default=0.101)
+    half_saturation: float = quantity("g N/m³", _checks.positive, default=1.0)
+    decay: float = quantity("1/d", _checks.non_negative, default=0.04)
+    fast_rate: float = quantity("g N/g VSS/d", _checks.positive, default=0.72)
+    slow_rate: float = quantity("g N/g VSS/d", _checks.non_negative, default=0.101)
     heterotrophs: Organisms = HETEROTROPHS
-
-    def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(half_saturation=self.half_saturation, fast_rate=self.fast_rate)
-        _checks.non_negative(decay=self.decay, slow_rate=self.slow_rate)
 
     def _nitrifiers(self, temperature: ArrayLike, mu_max: ArrayLike) -> tuple[Array, Array, Array]:
         """Their greatest growth rate, half saturation and decay at the `temperature`."""
@@ -101,21 +93,16 @@ class Kinetics(Record):
 
 
 @dataclass(frozen=True)
-class Recycles(Record):
+class Recycles(Checked):
     """The two flows back to the anoxic zone, as ratios to the feed, and the oxygen in each.
 
     The recycle is mixed liquor from the aerobic zone, and the return is the clarifier's underflow.
     """
 
-    return_ratio: Floats = quantity(default=1.0)
-    max_recycle: Floats = quantity(default=6.0)
-    return_oxygen: Floats = quantity("g O₂/m³", default=1.0)
-    recycle_oxygen: Floats = quantity("g O₂/m³", default=2.0)
-
-    def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(return_ratio=self.return_ratio)
-        _checks.non_negative(**vars(self))
+    return_ratio: Floats = quantity(check=_checks.positive, default=1.0)
+    max_recycle: Floats = quantity(check=_checks.non_negative, default=6.0)
+    return_oxygen: Floats = quantity("g O₂/m³", _checks.non_negative, default=1.0)
+    recycle_oxygen: Floats = quantity("g O₂/m³", _checks.non_negative, default=2.0)
 
     def _share(self, recycle: Floats) -> Floats:
         """The part of the aerobic zone's nitrate that comes back."""

@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 
 from sludgekit import _checks
 from sludgekit._arrays import Floats, as_array, plain
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, quantity
 from sludgekit.bod_decay import plug_flow
 
 __all__ = ["TwoPortions"]
 
 
 @dataclass(frozen=True)
-class TwoPortions(Record):
+class TwoPortions(Checked):
     """A fast decay with time constant T₁ until `break_time`, then a slow one with T₂.
 
         T₁ = V/Q        T₂ = T₁ (detention / pilot_time_constant) (MLSS / pilot_mlss)
@@ -30,21 +30,11 @@ class TwoPortions(Record):
     19
     """
 
-    first_time_constant: float = quantity("d", also="h")
-    break_time: float = quantity("d", also="h")
-    detention: float = quantity("d", also="h")
-    pilot_time_constant: float = quantity("d", also="h")
-    pilot_mlss: float = quantity("g/m³")
-
-    def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.non_negative(break_time=self.break_time)
-        _checks.positive(
-            first_time_constant=self.first_time_constant,
-            detention=self.detention,
-            pilot_time_constant=self.pilot_time_constant,
-            pilot_mlss=self.pilot_mlss,
-        )
+    first_time_constant: float = quantity("d", _checks.positive, also="h")
+    break_time: float = quantity("d", _checks.non_negative, also="h")
+    detention: float = quantity("d", _checks.positive, also="h")
+    pilot_time_constant: float = quantity("d", _checks.positive, also="h")
+    pilot_mlss: float = quantity("g/m³", _checks.positive)
 
     @_checks.guarded
     def second_time_constant(self, mlss: ArrayLike) -> Floats:

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from sludgekit import _checks, _ode
 from sludgekit._arrays import Array, as_array, plain
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.sedimentation._geometry import unchecked_settling_flow
 from sludgekit.sedimentation._linear import MAX_PECLET, shape, unchecked_end_ratios, unit_response
 from sludgekit.settling import Vesilind
@@ -24,7 +24,7 @@ _POINTS = 101
 
 
 @dataclass(frozen=True)
-class Stage(Record):
+class Stage(Checked):
     """One stage of a tower. Solids are dry weight.
 
     volume        of the liquid
@@ -36,27 +36,20 @@ class Stage(Record):
     """
 
     sludge: Vesilind
-    volume: float = quantity("m³")
-    flow: float = quantity("m³/d")
-    inlet_solids: float = quantity("g/m³")
+    volume: float = quantity("m³", _checks.positive)
+    flow: float = quantity("m³/d", _checks.positive)
+    inlet_solids: float = quantity("g/m³", _checks.positive)
     peclet: float = quantity()
-    growth_rate: float = quantity("1/d", default=0.0)
+    growth_rate: float = quantity("1/d", _checks.finite, default=0.0)
     _: KW_ONLY
-    backflow_in: float = quantity("m³/d", default=0.0)
-    backflow_solids: float = quantity("g/m³", default=0.0)
-    backflow_out: float = quantity("m³/d", default=0.0)
+    backflow_in: float = quantity("m³/d", _checks.non_negative, default=0.0)
+    backflow_solids: float = quantity("g/m³", _checks.non_negative, default=0.0)
+    backflow_out: float = quantity("m³/d", _checks.non_negative, default=0.0)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
+        super().__post_init__()
         self.sludge._require_one("sludge")
-        _checks.positive(volume=self.volume, flow=self.flow, inlet_solids=self.inlet_solids)
-        _checks.finite(growth_rate=self.growth_rate)
         _checks.between(0, MAX_PECLET, peclet=self.peclet)
-        _checks.non_negative(
-            backflow_in=self.backflow_in,
-            backflow_solids=self.backflow_solids,
-            backflow_out=self.backflow_out,
-        )
         if self.backflow_in >= self.flow:
             raise ValueError(f"backflow_in must be less than flow, not {self.backflow_in:g}")
         if self.growth >= 1 + self._drain:

@@ -10,14 +10,9 @@ from sludgekit import _checks
 from sludgekit._arguments import improbable
 from sludgekit._arrays import Flags, Floats, as_array, plain
 from sludgekit._quantities import brief
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.settling import Vesilind
-from sludgekit.sizing._hydraulics import (
-    FLUX_RATING,
-    check_retention,
-    clarifier_area,
-    culprits,
-)
+from sludgekit.sizing._hydraulics import FLUX_RATING, check_retention, clarifier_area, culprits
 from sludgekit.sizing._mass import (
     HETEROTROPHS,
     Organisms,
@@ -30,21 +25,19 @@ _ORDINARY_NITRIFIERS = 0.45  # mu_max, 1/d at 20 °C: assumed, towards the slow 
 
 
 @dataclass(frozen=True)
-class Aeration(Record):
+class Aeration(Checked):
     """The oxygen that the aerators can dissolve in the mixed liquor (not their clean-water rating).
 
     The sludge model counts oxygen for COD alone. `nitrogen_demand` adds that of nitrification, less
     what denitrification gives back. `peak_factor` is the day's highest oxygen demand over its mean.
     """
 
-    supply: Floats = quantity("g O₂/d", also="kg/d")
-    nitrogen_demand: Floats = quantity("g O₂/m³ of feed", default=0.0)
+    supply: Floats = quantity("g O₂/d", _checks.positive, also="kg/d")
+    nitrogen_demand: Floats = quantity("g O₂/m³ of feed", _checks.non_negative, default=0.0)
     peak_factor: Floats = quantity(default=1.0)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(supply=self.supply)
-        _checks.non_negative(nitrogen_demand=self.nitrogen_demand)
+        super().__post_init__()
         _checks.at_least(1, peak_factor=self.peak_factor)
 
 

@@ -13,7 +13,7 @@ from sludgekit import _checks
 from sludgekit._arguments import improbable
 from sludgekit._arrays import Floats, as_array, plain
 from sludgekit._quantities import brief
-from sludgekit._records import Record, quantity, significant
+from sludgekit._records import Checked, Record, quantity, significant
 from sludgekit.settling import Vesilind
 from sludgekit.sizing._hydraulics import (
     FLUX_RATING,
@@ -37,7 +37,7 @@ class CostRangeWarning(UserWarning):
 
 
 @dataclass(frozen=True)
-class CostLaw(Record):
+class CostLaw(Checked):
     """One unit of a known `size` has a known `cost`; others scale as size to the `exponent`.
 
     Sizes are m³ for a reactor and m² for a clarifier. The law holds from `smallest` to `largest`.
@@ -48,16 +48,14 @@ class CostLaw(Record):
     (3.03, 4.0)
     """
 
-    cost: float = quantity()
-    size: float = quantity("m³ or m²")
-    exponent: float = quantity()
-    smallest: float = quantity("m³ or m²", default=0.0)
+    cost: float = quantity(check=_checks.positive)
+    size: float = quantity("m³ or m²", _checks.positive)
+    exponent: float = quantity(check=_checks.positive)
+    smallest: float = quantity("m³ or m²", _checks.non_negative, default=0.0)
     largest: float = quantity("m³ or m²", default=math.inf)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(cost=self.cost, size=self.size, exponent=self.exponent)
-        _checks.non_negative(smallest=self.smallest)
+        super().__post_init__()
         if not self.largest > self.smallest:
             least, found = (brief(size, "m³ or m²") for size in (self.smallest, self.largest))
             raise ValueError(f"largest must be above smallest ({least}), not {found}")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from sludgekit import _checks
 from sludgekit._arrays import Array, Floats, as_array, plain
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 
 COD_PER_VSS = 1.48  # Ekama's, for all the volatile solids; pure cells have 1.42
 CELL_PHOSPHORUS = 0.025  # g P/g VSS in any cell, apart from polyphosphate
@@ -18,26 +18,20 @@ WARMEST = 45.0  # °C
 
 
 @dataclass(frozen=True)
-class Wastewater(Record):
+class Wastewater(Checked):
     """What reaches the reactor, after any primary settling.
 
     Both unbiodegradable parts are fractions of the total COD (Ekama's f_S'us and f_S'up).
     `iss` is the inorganic suspended solids.
     """
 
-    cod: Floats = quantity("g COD/m³")
-    unbiodegradable_soluble: Floats = quantity("of the COD")
-    unbiodegradable_particulate: Floats = quantity("of the COD")
-    iss: Floats = quantity("g ISS/m³", default=0.0)
+    cod: Floats = quantity("g COD/m³", _checks.positive)
+    unbiodegradable_soluble: Floats = quantity("of the COD", _checks.fraction)
+    unbiodegradable_particulate: Floats = quantity("of the COD", _checks.fraction)
+    iss: Floats = quantity("g ISS/m³", _checks.non_negative, default=0.0)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(cod=self.cod)
-        _checks.non_negative(iss=self.iss)
-        _checks.fraction(
-            unbiodegradable_soluble=self.unbiodegradable_soluble,
-            unbiodegradable_particulate=self.unbiodegradable_particulate,
-        )
+        super().__post_init__()
         total = np.max(self.unbiodegradable_soluble + self.unbiodegradable_particulate, initial=0)
         if total >= 1:
             raise ValueError(
@@ -52,25 +46,20 @@ class Wastewater(Record):
 
 
 @dataclass(frozen=True)
-class Organisms(Record):
+class Organisms(Checked):
     """A population that uses all the COD it is given, and decays to an inert residue.
 
     `decay` is the rate at 20 °C; at T it is `decay * temperature_coefficient ** (T - 20)`.
     """
 
-    growth_yield: float = quantity("g VSS/g COD")
-    decay: float = quantity("1/d at 20 °C")
-    residue: float = quantity("of what decays")
-    temperature_coefficient: float = quantity(default=1.029)
-    iss_content: float = quantity("g ISS/g VSS", default=0.15)
+    growth_yield: float = quantity("g VSS/g COD", _checks.positive)
+    decay: float = quantity("1/d at 20 °C", _checks.non_negative)
+    residue: float = quantity("of what decays", _checks.fraction)
+    temperature_coefficient: float = quantity(check=_checks.positive, default=1.029)
+    iss_content: float = quantity("g ISS/g VSS", _checks.non_negative, default=0.15)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.positive(
-            growth_yield=self.growth_yield, temperature_coefficient=self.temperature_coefficient
-        )
-        _checks.non_negative(decay=self.decay, iss_content=self.iss_content)
-        _checks.fraction(residue=self.residue)
+        super().__post_init__()
         if self.growth_yield * COD_PER_VSS >= 1:
             raise ValueError(
                 f"growth_yield must be below {1 / COD_PER_VSS:.3f} g VSS/g COD, or the cells "
@@ -86,7 +75,7 @@ ACCUMULATORS = Organisms(growth_yield=0.45, decay=0.04, residue=0.25)
 
 
 @dataclass(frozen=True)
-class PhosphorusRemoval(Record):
+class PhosphorusRemoval(Checked):
     """An anaerobic zone, which hands part of the COD to phosphorus-accumulating organisms.
 
     `readily_biodegradable` is a fraction of the *biodegradable* COD (f_Sb's), and `uptake` is the
@@ -94,14 +83,13 @@ class PhosphorusRemoval(Record):
     are full, and less when the wastewater is short of phosphorus.
     """
 
-    readily_biodegradable: Floats = quantity("of the biodegradable COD")
-    uptake: Floats = quantity("of the readily biodegradable COD")
+    readily_biodegradable: Floats = quantity("of the biodegradable COD", _checks.fraction)
+    uptake: Floats = quantity("of the readily biodegradable COD", _checks.fraction)
     phosphorus_content: Floats = quantity("g P/g VSS", default=MOST_PHOSPHORUS)
     accumulators: Organisms = ACCUMULATORS
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
-        _checks.fraction(readily_biodegradable=self.readily_biodegradable, uptake=self.uptake)
+        super().__post_init__()
         _checks.between(
             CELL_PHOSPHORUS, MOST_PHOSPHORUS, phosphorus_content=self.phosphorus_content
         )

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from sludgekit import _checks
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, quantity
 from sludgekit.clarifier import Naito
 from sludgekit.kinetics import GrowthLaw
 from sludgekit.sedimentation._geometry import unchecked_settling_flow
@@ -17,7 +17,7 @@ _SETTLING_FLOW = partial(unchecked_settling_flow, Vesilind(v0=6.42 / HOUR, n=0.3
 
 
 @dataclass(frozen=True)
-class Plant(Record):
+class Plant(Checked):
     """The duty of a plant. The feed carries soluble BOD and no solids.
 
     growth          any growth law
@@ -35,25 +35,18 @@ class Plant(Record):
 
     growth: GrowthLaw
     sludge: SettlingLaw
-    flow: float = quantity("m³/d")
-    feed: float = quantity("g/m³")
-    effluent_bod: float = quantity("g/m³")
+    flow: float = quantity("m³/d", _checks.positive)
+    feed: float = quantity("g/m³", _checks.positive)
+    effluent_bod: float = quantity("g/m³", _checks.positive)
     _: KW_ONLY
-    depth: float = quantity("m", default=3.05)
+    depth: float = quantity("m", _checks.positive, default=3.05)
     clarification: Naito = field(default_factory=Naito)
-    bod_per_solids: float = quantity("g BOD/g solids", default=0.5)
+    bod_per_solids: float = quantity("g BOD/g solids", _checks.positive, default=0.5)
     settling_flow: Callable[[Any, Any], Any] = field(default=_SETTLING_FLOW, repr=False)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
+        super().__post_init__()
         self.growth._require_one("growth")
         self.sludge._require_one("sludge")
         if not callable(self.settling_flow):
             raise ValueError(f"settling_flow must be a function, not {self.settling_flow!r}")
-        _checks.positive(
-            flow=self.flow,
-            feed=self.feed,
-            effluent_bod=self.effluent_bod,
-            depth=self.depth,
-            bod_per_solids=self.bod_per_solids,
-        )
