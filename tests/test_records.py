@@ -34,7 +34,6 @@ def filled(owner, value):
     return record
 
 
-SCRATCH = {"Programme", "Grid"}  # a solver's and a reader's own, which no caller gets
 HELD = [
     np.array([[1.0, math.nan], [0.0, 4.0]]),
     pd.DataFrame({"a": [1.0, math.nan], "b": ["x", None]}),
@@ -46,7 +45,6 @@ HELD = [
 
 def test_no_dataclass_of_the_package_raises_on_equality():
     owners = [each for each in package_dataclasses() if not inspect.isabstract(each)]
-    owners = [each for each in owners if each.__name__ not in SCRATCH]
     assert len(owners) > 60
     for owner in owners:
         for value in HELD:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from sludgekit._records import significant
+from sludgekit._quantities import significant
 from sludgekit.literature import ledger
 
 __all__ = ["Html", "Message", "compare", "say", "table"]
@@ -128,15 +128,11 @@ def _footnotes(rows: list[ledger.Row]) -> list[str]:
 
 def listing(rows: list[ledger.Row]) -> pd.DataFrame:
     """Ledger rows, one to a line."""
+    origin = " or ".join(dict.fromkeys(row.origin for row in rows))
     return pd.DataFrame(
         [(row.printed, _ours(row), _gap(row), row.status + _MARKS[row.status]) for row in rows],
         index=[row.quantity for row in rows],
-        columns=[
-            " or ".join(dict.fromkeys(row.origin for row in rows)),
-            "ours",
-            "difference",
-            "status",
-        ],
+        columns=[origin, "ours", "difference", "status"],
     )
 
 

@@ -13,15 +13,7 @@ from sludgekit.literature import ledger
 from sludgekit.settling import Vesilind
 from sludgekit.units import KG, MEGALITRE
 
-__all__ = [
-    "PLANT",
-    "RAW",
-    "RAW_FEED",
-    "RAW_FLOW",
-    "SETTLED",
-    "computed",
-    "slide_22",
-]
+__all__ = ["PLANT", "RAW", "RAW_FEED", "RAW_FLOW", "SETTLED", "computed", "slide_22"]
 
 RAW = sizing.Wastewater(750, unbiodegradable_soluble=0.07, unbiodegradable_particulate=0.15, iss=48)
 # Its nitrogen, readily biodegradable COD and alkalinity are assumed.
@@ -42,6 +34,7 @@ PLANT: dict[str, Any] = {
 }
 
 _CHART_DSVI = (50, 100, 150, 200, 250)
+_FLOW, _SOLIDS = "capacity (ML/d)", "concentration (kg/m³)"
 
 
 def _solved_problems() -> dict[tuple[str, str], float]:
@@ -62,34 +55,25 @@ def _solved_problems() -> dict[tuple[str, str], float]:
     return {key: float(value) / KG for key, value in grams.items()}
 
 
-def _chart() -> dict[tuple[str, str], float]:
-    values = {}
+def _chart() -> pd.DataFrame:
+    rows = {}
     for dsvi in _CHART_DSVI:
         rated = sizing.capacity(sludge=Vesilind.from_dsvi(dsvi), **PLANT)
-        flow, concentration = _chart_quantities(dsvi)
-        values["ekama-slide-22", flow] = float(rated.flow) / MEGALITRE
-        values["ekama-slide-22", concentration] = float(rated.concentration) / KG
-    return values
-
-
-def _chart_quantities(dsvi: int) -> tuple[str, str]:
-    return f"DSVI {dsvi}: capacity (ML/d)", f"DSVI {dsvi}: concentration (kg/m³)"
+        rows[f"DSVI {dsvi}"] = {_FLOW: rated.flow / MEGALITRE, _SOLIDS: rated.concentration / KG}
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def slide_22() -> pd.DataFrame:
     """Capacity and concentration against DSVI. The chart's values are model-read, not printed."""
-    chart, ours = ledger.printed("ekama-slide-22"), _chart()
-    rows = {}
-    for dsvi in _CHART_DSVI:
-        flow, concentration = _chart_quantities(dsvi)
-        rows[dsvi] = {
-            "chart Q (ML/d)": chart[flow],
-            "computed Q (ML/d)": ours["ekama-slide-22", flow],
-            "chart X (kg/m³)": chart[concentration],
-            "computed X (kg/m³)": ours["ekama-slide-22", concentration],
-        }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("DSVI (mL/g)")
+    chart, ours = ledger.printed_table("ekama-slide-22"), _chart()
+    columns = {
+        "chart Q (ML/d)": chart[_FLOW],
+        "computed Q (ML/d)": ours[_FLOW],
+        "chart X (kg/m³)": chart[_SOLIDS],
+        "computed X (kg/m³)": ours[_SOLIDS],
+    }
+    return pd.DataFrame(columns, ours.index).set_axis(pd.Index(_CHART_DSVI, name="DSVI (mL/g)"))
 
 
 def computed() -> dict[tuple[str, str], float]:
-    return _solved_problems() | _chart()
+    return _solved_problems() | ledger.cells("ekama-slide-22", _chart())

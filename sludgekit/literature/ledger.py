@@ -38,6 +38,8 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, TextIO
 
+import pandas as pd
+
 from sludgekit._files import DATA
 
 __all__ = [
@@ -183,6 +185,21 @@ def printed(item: str) -> dict[str, float]:
     """An item's printed values by quantity, with nothing recomputed."""
     entries = _entries(_sheet_of(item))
     return {row["quantity"]: float(row["printed"]) for row in entries if row["item"] == item}
+
+
+def printed_table(item: str) -> pd.DataFrame:
+    """An item's printed cells, named "row: column" in the ledger, as a table."""
+    rows: dict[str, dict[str, float]] = {}
+    for name, value in printed(item).items():
+        row, _, column = name.rpartition(": ")
+        if row:
+            rows.setdefault(row, {})[column] = value
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def cells(item: str, table: pd.DataFrame) -> dict[tuple[str, str], float]:
+    """The reverse of `printed_table`: a table's cells, keyed for the ledger."""
+    return {(item, f"{row}: {name}"): value for (row, name), value in table.stack().items()}
 
 
 def tally(ledger: Iterable[Row]) -> dict[str, dict[str, int]]:

@@ -116,6 +116,7 @@ def computed() -> dict[tuple[str, str], float]:
     fate = constrained.convert(PROCESS, SELECTED_SRT)
     tank = constrained.size(PROCESS, LIMITS, SELECTED_SRT)
     total = fate.heterotrophs + fate.debris
+    smallest = constrained.smallest_tank(PROCESS, LIMITS)
     crossing = _solids_overtake_carbon_oxygen()
     heterotrophs, nitrifiers = PROCESS.heterotrophs, PROCESS.nitrifiers
     items: dict[str, dict[str, Floats]] = {
@@ -132,9 +133,7 @@ def computed() -> dict[tuple[str, str], float]:
             "Sludge wasted (t/d)": tank.wasted_solids / TONNE,
             "Heterotrophs × retention time (mg COD·d/L)": fate.heterotrophs,
             "Active fraction of the solids": fate.heterotrophs / total,
-            "Least volume that meets the limits (m³)": constrained.smallest_tank(
-                PROCESS, LIMITS
-            ).volume,
+            "Least volume that meets the limits (m³)": smallest.volume,
         },
         "oxygen-limits": {
             "Sludge age for COD of 25 mg/L (d)": cstr.washout_srt(heterotrophs, LIMITS.cod),

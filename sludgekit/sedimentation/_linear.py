@@ -13,6 +13,7 @@ All but `end_ratios` sit inside the optimiser's loop: they take arrays, real or 
 complex-step derivatives), and check nothing.
 """
 
+from itertools import product
 from math import ceil, comb, factorial, log2
 from typing import Any
 
@@ -31,14 +32,10 @@ _RADIUS = 2.0
 _P_POWERS, _Q_POWERS = np.arange(24), np.arange(13)
 _SERIES = np.array(
     [
-        [
-            (-1) ** j * comb(i + j, j) / factorial(i + 2 * j + n)
-            for n in (1, 2, 3)
-            for j in range(13)
-        ]
-        for i in range(24)
+        (-1) ** j * comb(i + j, j) / factorial(i + 2 * j + n)
+        for i, n, j in product(range(24), (1, 2, 3), range(13))
     ]
-)
+).reshape(_P_POWERS.size, -1)
 
 
 def unit_response(p: Any, q: Any) -> tuple[Any, Any, Any]:

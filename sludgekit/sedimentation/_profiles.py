@@ -101,7 +101,7 @@ class Stage(Checked):
         return top + self._drain * bottom - supply
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Profile(Record):
     """Solids against height, from 0 at the bottom of the stage to 1 at the top.
 

@@ -12,15 +12,10 @@ from scipy.special import lambertw
 from sludgekit import _checks
 from sludgekit._arguments import improbable
 from sludgekit._arrays import Floats, as_array, plain
-from sludgekit._quantities import brief
-from sludgekit._records import Checked, Record, quantity, significant
+from sludgekit._quantities import brief, significant
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.settling import Vesilind
-from sludgekit.sizing._hydraulics import (
-    FLUX_RATING,
-    check_retention,
-    clarifier_area,
-    culprits,
-)
+from sludgekit.sizing._hydraulics import FLUX_RATING, check_retention, clarifier_area, culprits
 from sludgekit.sizing._mass import (
     HETEROTROPHS,
     Organisms,
@@ -65,9 +60,8 @@ class CostLaw(Checked):
         """Cost of `total_size`, built as so many equal `units`."""
         _checks.positive(total_size=total_size)
         _checks.count(units=units)
-        return plain(
-            units * self.cost * (as_array(total_size) / units / self.size) ** self.exponent
-        )
+        scale = as_array(total_size) / units / self.size
+        return plain(units * self.cost * scale**self.exponent)
 
 
 # Ekama's laws, in no stated currency or year: 770 V^0.761 for V of 1 to 16 ML, and 30 D^1.22 for

@@ -61,9 +61,8 @@ class Balances:
         self.piping = range(self.feed.start + 1, self.from_above.stop - 1)
         # The places that the stage balances determine, in the order of those balances.
         self.interior = np.arange((4 if peclet else 2) * stages)
-        self.in_series = self.places(
-            self.returned.start, self.sizing
-        )  # all that a series leaves free
+        # All that stages in series leave free.
+        self.in_series = self.places(self.returned.start, self.sizing)
 
     def of(self, plant: Plant, seep: float = TRACE) -> Self:
         """The same tower, in a plant with another standard."""

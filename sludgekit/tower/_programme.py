@@ -29,7 +29,7 @@ _PROBE = 1e-5  # the step of the second differences
 _pairs = cache(np.triu_indices)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Programme:
     """Minimise the first row of `function`, with the next `equalities` zero and none negative."""
 

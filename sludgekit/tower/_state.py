@@ -14,7 +14,7 @@ from sludgekit.tower._structure import Structure
 CLOSURE = 1e-8
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class SteadyState(Record):
     """Sizes, flows and concentrations. Arrays hold a value for each stage, from the bottom up.
 
@@ -117,9 +117,8 @@ class SteadyState(Record):
         substrate += flow * plant.feed * self.feed_split - rate * held / plant.growth.growth_yield
         down = np.triu(between, 1)
         down -= np.diag(down.sum(axis=0))
-        solids = (between - down) @ (self.biomass * self.delta) + down @ (
-            self.biomass / self.epsilon
-        )
+        top, bottom = self.biomass * self.delta, self.biomass / self.epsilon
+        solids = (between - down) @ top + down @ bottom
         solids += returned * self.underflow_concentration + grown
         errors = np.concatenate([substrate, solids, [grown.sum() - self._solids_lost]])
         return float(np.abs(errors).max()) / (flow * plant.feed)

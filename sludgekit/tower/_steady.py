@@ -12,7 +12,7 @@ from scipy.optimize import brentq, minimize_scalar
 from sludgekit import _checks, clarifier, cstr
 from sludgekit._arrays import Array, as_array
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import significant
+from sludgekit._quantities import significant
 from sludgekit.tower._balances import AT_DIP, AT_FEED, STANDARD, TRACE, Balances
 from sludgekit.tower._guesses import USUAL_RECYCLE, guess_design
 from sludgekit.tower._plant import Plant

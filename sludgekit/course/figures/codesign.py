@@ -1,6 +1,8 @@
 """Designing and running a tank with its clarifier."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -39,16 +41,9 @@ def volume_map(
 def bod_against_wasting(ax: Axes, best: tower.SteadyState, waste_ratios: np.ndarray) -> None:
     """The effluent of a built plant at its best recycle ratio, as the wasting varies."""
     ratios = np.union1d(waste_ratios, best.waste_ratio)
-    runs = [
-        tower.simulate(
-            best.plant,
-            stage_volume=best.stage_volume,
-            area=best.area,
-            recycle_ratio=best.recycle_ratio,
-            waste_ratio=ratio,
-        )
-        for ratio in ratios
-    ]
+    sizes: dict[str, Any] = {"stage_volume": best.stage_volume, "area": best.area}
+    built = partial(tower.simulate, best.plant, **sizes, recycle_ratio=best.recycle_ratio)
+    runs = [built(waste_ratio=ratio) for ratio in ratios]
     percent = 100 * ratios
     ax.plot(percent, [run.effluent_bod for run in runs], label="effluent BOD")
     ax.plot(percent, [run.effluent_substrate for run in runs], "--", label="its substrate alone")

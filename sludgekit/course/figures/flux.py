@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sludgekit import clarifier
-from sludgekit.course.plots import BLACK, BLUE, GREEN, GREY, ORANGE, RED, mark, note
+from sludgekit.course.plots import BLACK, BLUE, GREEN, GREY, ORANGE, RED, legend_above, mark, note
 from sludgekit.settling import SettlingLaw
 from sludgekit.units import HOUR, KG
 
@@ -50,7 +50,7 @@ def flux_curves(
         _line(ax, *corner, color=RED, ls=":", lw=1.5, label="limiting flux, $G_L$")
         mark(ax, dip / KG, level, colour=RED)
         note(ax, floor / KG, level / 2, "$X_u$", offset=(3, 0), colour=RED)
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0)
+    legend_above(ax)
 
 
 def tangent(ax: Axes, limit: clarifier.LimitingFlux, colour: str = RED) -> None:

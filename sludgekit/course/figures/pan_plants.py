@@ -93,44 +93,22 @@ def balance(ax: Axes) -> None:
 def molitor(ax: Axes) -> None:
     """Figure 4, from the text of section 3.1."""
     sheet(ax, 10, 4.2)
-    inlet = _Unit(box, 1.1, "grinder,\nflume and\ngrit tank", 0.9)
-    primary, pumps = (
+    units = [
+        _Unit(box, 1.1, "grinder,\nflume and\ngrit tank", 0.9),
         _Unit(clarifier, 2.4, "3 primary\nclarifiers", 1),
         _Unit(box, 3.6, "pumps", 0.7),
-    )
-    aeration = _Unit(tank, 5.15, "diffused air\n(sampled)", 1.2)
-    final, pond = (
+        _Unit(tank, 5.15, "diffused air\n(sampled)", 1.2),
         _Unit(clarifier, 6.85, "2 final\nclarifiers", 1),
         _Unit(box, 8.0, "aerated\npond", 0.7),
-    )
-    chlorine = _Unit(box, 9.0, "chlorine\ncontact", 0.75)
-    _train(
-        ax,
-        2.5,
-        inlet,
-        primary,
-        pumps,
-        aeration,
-        final,
-        pond,
-        chlorine,
-        feed="sewage",
-        outlet="river",
-    )
+        _Unit(box, 9.0, "chlorine\ncontact", 0.75),
+    ]
+    _train(ax, 2.5, *units, feed="sewage", outlet="river")
 
     tank(ax, (5.15, 3.65), (1.2, _HEIGHT), "mechanical\naeration")
     pipe(ax, (4.3, 2.65), (4.3, 3.8), (4.55, 3.8))
     pipe(ax, (5.75, 3.8), (6.0, 3.8), (6.0, 2.65))
-    pipe(
-        ax,
-        (6.85, 2.05),
-        (6.85, 1.55),
-        (4.15, 1.55),
-        (4.15, 2.65),
-        text="return sludge",
-        leg=1,
-        colour=SLUDGE,
-    )
+    returned = [(6.85, 2.05), (6.85, 1.55), (4.15, 1.55), (4.15, 2.65)]
+    pipe(ax, *returned, text="return sludge", leg=1, colour=SLUDGE)
     waste = [(6.85, 1.55), (6.85, 1.1), (2.75, 1.1), (2.75, 2.28)]
     pipe(ax, *waste, text="waste sludge", leg=1, colour=SLUDGE)
     junction(ax, (6.85, 1.55), colour=SLUDGE)

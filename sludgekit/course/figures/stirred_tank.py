@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from sludgekit import cstr
 from sludgekit._arrays import Array
-from sludgekit._records import significant
+from sludgekit._quantities import significant
 from sludgekit.course import schematics
 from sludgekit.course.plots import BLUE, GREEN, GREY, ORANGE, RED, SKY, mark, note
 from sludgekit.course.schematics import SLUDGE, pipe

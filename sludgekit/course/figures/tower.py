@@ -26,6 +26,7 @@ _SHUT = "#BBBBBB"
 _MOST_LABELLED = 4  # stages; more leave no room for text
 # Across the sheet: the two headers, the tower's walls and its middle, and the clarifier.
 _FEED, _LEFT, _MIDDLE, _RIGHT, _RETURN, _CLARIFIER = 1.0, 1.9, 2.9, 3.9, 4.8, 6.0
+_HEADERS = ("f", _FEED, _LEFT, WATER), ("r", _RETURN, _RIGHT, SLUDGE)
 
 
 def flow_sheet(ax: Axes, subject: int | tower.SteadyState) -> None:
@@ -61,10 +62,7 @@ def flow_sheet(ax: Axes, subject: int | tower.SteadyState) -> None:
             text = f"$S$ = {state.substrate[i]:.1f} mg/L\n$X$ = {state.biomass[i]:,.0f} mg/L"
         schematics.box(ax, (_MIDDLE, y), (_RIGHT - _LEFT, 2 * half), text * roomy, fill=LIQUID)
         symbols = {name: f"${name}_{{{i + 1}}}Q$" * roomy for name in "frqb"}
-        for name, header, wall, colour in (
-            ("f", _FEED, _LEFT, WATER),
-            ("r", _RETURN, _RIGHT, SLUDGE),
-        ):
+        for name, header, wall, colour in _HEADERS:
             draw(flows[name][i], (header, y), (wall, y), symbol=symbols[name], colour=colour)
             if i:
                 rising = flows[name][i:].sum()
@@ -184,14 +182,12 @@ def totals_against_stages(
     ax: Axes, totals: Mapping[str, Mapping[int, float]], plug_flow: float
 ) -> None:
     """A close view of total volumes, by name and number of stages, beside that of plug flow."""
-    for (name, by_stages), style, colour in zip(
-        totals.items(), ("o-", "D--"), (plots.BLUE, plots.RED), strict=True
-    ):
-        ax.plot(
-            *zip(*by_stages.items(), strict=True), style, color=colour, markersize=4, label=name
-        )
+    styles = ("o-", plots.BLUE), ("D--", plots.RED)
+    for (name, by_stages), (style, colour) in zip(totals.items(), styles, strict=True):
+        stages, volumes = zip(*by_stages.items(), strict=True)
+        ax.plot(stages, volumes, style, color=colour, markersize=4, label=name)
     ax.axhline(plug_flow, color=plots.GREY, linewidth=1, label="plug flow")
-    _stages_axis(ax, list(by_stages))
+    _stages_axis(ax, stages)
     ax.set_ylabel("Total volume (H³)")
     ax.legend()
 

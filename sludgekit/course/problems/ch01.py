@@ -6,7 +6,7 @@ from dataclasses import replace
 from scipy.optimize import brentq
 
 from sludgekit import batch
-from sludgekit._records import significant
+from sludgekit._quantities import significant
 from sludgekit.course._replies import apart
 from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.kinetics import Monod

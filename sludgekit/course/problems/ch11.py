@@ -112,15 +112,14 @@ def return_pumps(draw: Draw) -> Calculation:
         return clarifier.least_return_flow(sludge, flow=flow, area=area, mlss=mlss) / MEGALITRE
 
     answer = least()
+    ratio = answer * MEGALITRE / flow
     slips = {
         "the dry-weather flow is used": {"peak": 1},
         "the area is cut by the flux rating": {"area": 0.8 * _AREA},
         "you keep the chapter's DSVI": {"dsvi": 120},
         "you keep the chapter's sludge age": {"srt": ekama.PLANT["srt"]},
-        "you give the ratio of the return flow to the dry-weather flow": answer * MEGALITRE / flow,
-        "you give the ratio of the return flow to the peak flow": answer
-        * MEGALITRE
-        / (_PEAK * flow),
+        "you give the ratio of the return flow to the dry-weather flow": ratio,
+        "you give the ratio of the return flow to the peak flow": ratio / _PEAK,
         "you give the peak flow itself": _PEAK * flow / MEGALITRE,
         "you give the peak and return flows together": _PEAK * flow / MEGALITRE + answer,
     }
@@ -136,7 +135,7 @@ def return_pumps(draw: Draw) -> Calculation:
         "`clarifier.least_return_flow`.",
         solution=f"The capacity is {flow / MEGALITRE:.1f} ML/d at {solids / KG:.2f} kg/m³, so the "
         f"peak is {_PEAK * flow / MEGALITRE:.1f} ML/d. The underflow line touches the flux curve "
-        f"at a return flow of {answer:.1f} ML/d, {answer * MEGALITRE / flow:.1f} times the "
+        f"at a return flow of {answer:.1f} ML/d, {ratio:.1f} times the "
         "dry-weather flow.",
     )
 

@@ -36,6 +36,7 @@ PRINTED_CHOICES = {
 def constants() -> pd.DataFrame:
     """Table II-1 in the thesis's units, with the two constants that it leaves out."""
     growth, naito = thesis.GROWTH, thesis.CLARIFICATION
+    sludges = {"poor sludge": thesis.POOR_TWO_PART, "average sludge": thesis.AVERAGE_TWO_PART}
     columns = {
         name: {
             "k₁, inferred (m/h)": sludge.intercept * HOUR,
@@ -51,10 +52,7 @@ def constants() -> pd.DataFrame:
             "α": naito.exponent,
             "β (1/h)": naito.rate * HOUR,
         }
-        for name, sludge in {
-            "poor sludge": thesis.POOR_TWO_PART,
-            "average sludge": thesis.AVERAGE_TWO_PART,
-        }.items()
+        for name, sludge in sludges.items()
     }
     return pd.DataFrame(columns).rename_axis("Heydweiller (1974), Table II-1")
 

@@ -13,8 +13,9 @@ from sludgekit import fitting
 from sludgekit._arrays import as_array
 from sludgekit.bod_decay import solids_fraction
 from sludgekit.dimensionless import Correlation, Suspension
+from sludgekit.literature.ledger import cells, printed_table
 from sludgekit.literature.pan import runs
-from sludgekit.literature.pan.runs import LITRES_PER_HOUR, cells, printed_table
+from sludgekit.literature.pan.runs import LITRES_PER_HOUR
 from sludgekit.units import CM, SECOND
 
 __all__ = [

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from sludgekit import fitting
 from sludgekit._arrays import Array
 from sludgekit.bod_decay import plug_flow
+from sludgekit.literature.ledger import cells, printed_table
 from sludgekit.literature.pan import correlation, runs
-from sludgekit.literature.pan.runs import Run, cells, printed_table
+from sludgekit.literature.pan.runs import Run
 from sludgekit.scaleup import TwoPortions
 from sludgekit.units import FOOT, HOUR, MINUTE
 
@@ -68,14 +69,12 @@ def predictions(date: str, *, same_side: bool = False) -> dict[str, Array]:
     exponential from the inlet, and one that follows a fixed fractional drop. With `same_side`,
     they are fitted only to those on the date's own side of `MLSS_LIMIT`.
     """
-    others = runs.plant()
-    run = others.pop(date)
+    run = runs.plant()[date]
+    others = [each for each in runs.plant().values() if each.date != date]
     if same_side:
         thin = mean_mlss(date) < MLSS_LIMIT
-        others = {
-            day: each for day, each in others.items() if (mean_mlss(day) < MLSS_LIMIT) == thin
-        }
-    times, remaining = _remaining(list(others.values()))
+        others = [each for each in others if (mean_mlss(each.date) < MLSS_LIMIT) == thin]
+    times, remaining = _remaining(others)
     through_inlet = -(times @ times) / (times @ np.log(remaining))
     after_drop = np.asarray(fitting.first_order(times, remaining).predict(run.times))
     return {
@@ -92,14 +91,11 @@ def error(run: Run, predicted: ArrayLike) -> float:
 
 def errors(*, same_side: bool = False) -> pd.DataFrame:
     """Each date's MLSS and the `error` of each of its `predictions`, mg/L."""
-    rows = {
-        date: {"MLSS (mg/L)": mean_mlss(date)}
-        | {
-            method: error(run, bod)
-            for method, bod in predictions(date, same_side=same_side).items()
-        }
-        for date, run in runs.plant().items()
-    }
+    rows = {}
+    for date, run in runs.plant().items():
+        methods = predictions(date, same_side=same_side)
+        misses = {method: error(run, bod) for method, bod in methods.items()}
+        rows[date] = {"MLSS (mg/L)": mean_mlss(date)} | misses
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("date")
     return table.sort_values("MLSS (mg/L)", kind="stable")
 

@@ -12,7 +12,7 @@ from sludgekit._arrays import Array
 from sludgekit._files import DATA
 from sludgekit._records import Record, quantity
 from sludgekit.bod_decay import FluidisedBed, average_solids
-from sludgekit.literature import ledger
+from sludgekit.literature.ledger import cells, printed_table
 from sludgekit.units import FOOT, GALLON, HOUR, LITRE, MGD, MILLIGRAM, MINUTE
 
 __all__ = [
@@ -48,7 +48,7 @@ _OXYGEN_PER_SUCROSE = 12 * 32 / 342  # C₁₂H₂₂O₁₁ + 12 O₂ → 12 CO
 _FROM_MLSS = ["K_d A_s (L/h)", "V_f (L)", "S_s (mg/L)"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Run(Record):
     """Seven samples along a tank on one day. A pilot run's flow includes the return sludge."""
 
@@ -113,21 +113,6 @@ def _runs(site: str) -> tuple[Run, ...]:
         flow = float(pilot_flows[date]) if site == "pilot" else PLANT_FLOW
         runs.append(Run(site, date, flow, *series))
     return tuple(runs)
-
-
-def printed_table(item: str) -> pd.DataFrame:
-    """An item's printed cells, named "row: column" in the ledger, as a table."""
-    rows: dict[str, dict[str, float]] = {}
-    for name, value in ledger.printed(item).items():
-        row, _, column = name.rpartition(": ")
-        if row:
-            rows.setdefault(row, {})[column] = value
-    return pd.DataFrame.from_dict(rows, orient="index")
-
-
-def cells(item: str, table: pd.DataFrame) -> dict[tuple[str, str], float]:
-    """The reverse of `printed_table`: a table's cells, keyed for the ledger."""
-    return {(item, f"{row}: {name}"): value for (row, name), value in table.stack().items()}
 
 
 def ultimate_bod() -> float:
