@@ -12,6 +12,8 @@ from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Pr
 from sludgekit.kinetics import Monod
 from sludgekit.units import HOUR
 
+__all__ = ["PROBLEMS"]
+
 
 def double_the_food(draw: Draw) -> Prediction:
     growth = Monod(mu_max=4, half_saturation=draw(20, 10, 15, 25))

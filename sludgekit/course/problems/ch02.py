@@ -10,6 +10,8 @@ from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Pr
 from sludgekit.kinetics import Monod
 from sludgekit.units import KG
 
+__all__ = ["PROBLEMS"]
+
 _GROWTH = Monod(mu_max=2.4, half_saturation=100, decay=0.048, growth_yield=0.5)
 _CONSTANTS = "Take $\\mu_{max}$ = 2.4 /d, $K_s$ = 100 mg/L, $k_d$ = 0.048 /d and $Y$ = 0.5."
 

@@ -10,6 +10,8 @@ from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Pr
 from sludgekit.literature.oxygen_example import LIMITS, PROCESS
 from sludgekit.units import KG
 
+__all__ = ["PROBLEMS"]
+
 
 def better_aerators(draw: Draw) -> Prediction:
     limits = replace(LIMITS, ammonia=draw(0.6, 0.5, 1.0, 3.0))

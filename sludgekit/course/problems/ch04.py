@@ -9,6 +9,8 @@ from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Pr
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import HOUR, KG
 
+__all__ = ["PROBLEMS"]
+
 
 def change_the_pumping(draw: Draw) -> Prediction:
     sludge = Vesilind.from_dsvi(dsvi := draw(100, 80, 120, 140))

@@ -11,6 +11,8 @@ from sludgekit.literature.heydweiller import POOR_SLUDGE
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.units import HOUR
 
+__all__ = ["PROBLEMS"]
+
 
 def new_standard(draw: Draw) -> Prediction:
     standard = draw(10, 30, 12, 35)

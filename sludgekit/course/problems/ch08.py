@@ -10,6 +10,8 @@ from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Pr
 from sludgekit.literature.pan import runs
 from sludgekit.units import HOUR, LITRE, MINUTE
 
+__all__ = ["PROBLEMS"]
+
 
 def a_correction(draw: Draw) -> Prediction:
     run = runs.plant()[draw("1979-06-04", "1979-06-03", "1979-06-14")]

@@ -12,6 +12,8 @@ from sludgekit.literature.pan import correlation, runs
 from sludgekit.literature.pan.prediction import RULE
 from sludgekit.units import CM, HOUR, SECOND
 
+__all__ = ["PROBLEMS"]
+
 
 def faulty_balance(draw: Draw) -> Prediction:
     factor = draw(2, 3, 4, 5)

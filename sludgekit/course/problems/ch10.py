@@ -12,6 +12,8 @@ from sludgekit.literature import ekama
 from sludgekit.settling import Vesilind
 from sludgekit.units import HOUR, KG, MEGALITRE
 
+__all__ = ["PROBLEMS"]
+
 _BRIEF: dict[str, Any] = {
     "water": ekama.RAW,
     "sludge": Vesilind.from_dsvi(120),

@@ -10,6 +10,8 @@ from sludgekit.literature import ekama
 from sludgekit.settling import Vesilind
 from sludgekit.units import KG, MEGALITRE
 
+__all__ = ["PROBLEMS"]
+
 _VOLUME, _AREA, _PEAK = (ekama.PLANT[name] for name in ("volume", "area", "peak_factor"))
 
 

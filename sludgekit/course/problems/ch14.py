@@ -13,6 +13,8 @@ from sludgekit.kinetics import Monod
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import CM, HOUR, KG, MINUTE
 
+__all__ = ["PROBLEMS"]
+
 
 def _listed(values: Iterable[float], form: str = "g") -> str:
     return ", ".join(format(value, form) for value in values)

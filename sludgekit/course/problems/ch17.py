@@ -10,6 +10,8 @@ from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Pr
 from sludgekit.literature.ekama import RAW_FEED, RAW_FLOW, SETTLED
 from sludgekit.units import KG, MEGALITRE
 
+__all__ = ["PROBLEMS"]
+
 
 def _plant(**changes: Any) -> nitrogen.Design:
     usual: dict[str, Any] = {"feed": RAW_FEED, "flow": RAW_FLOW, "srt": 20, "temperature": 14}

@@ -3,3 +3,5 @@
 `runs` holds the measurements and Tables 2 to 6, `correlation` sections 4.5 and 4.6, and
 `prediction` the scale-up of section 4.7.
 """
+
+__all__: list[str] = []
