@@ -20,8 +20,8 @@ COMMANDS = ("sludgekit.classroom", "sludgekit.cli", "sludgekit.__main__")
 FRONT = ("sludgekit.course", *COMMANDS)
 WITH_PANDAS = ("sludgekit.literature", "sludgekit.tables", "sludgekit.analyses")
 MODELS = [name for name in SOURCES if not name.startswith(FRONT + WITH_PANDAS)]
-# An exercise is reached through its chapter's number, and a figure by the notebooks alone.
-INTERNAL = ("sludgekit.course.problems", "sludgekit.course.figures")
+UNLISTED = {"sludgekit.classroom", "sludgekit.course.figures.fits", "sludgekit.course.problems"}
+UNLISTED |= {f"sludgekit.course.problems.ch{number}" for number in (12, 13, 18, 19)}
 
 
 def imports(module):
@@ -56,12 +56,12 @@ def test_importing_every_model_loads_nothing_heavy():
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT.parent)
 
 
+@pytest.mark.filterwarnings("ignore:units.MG:FutureWarning")
 def test_every_public_module_lists_its_public_names():
-    for name, path in SOURCES.items():
-        is_a_docstring_alone = len(ast.parse(path.read_text(encoding="utf-8")).body) == 1
-        if "._" not in name and not name.startswith(INTERNAL) and not is_a_docstring_alone:
+    for name in SOURCES:
+        if "._" not in name and name not in UNLISTED:
             module = importlib.import_module(name)
-            assert all(hasattr(module, each) for each in module.__all__)
+            assert all(hasattr(module, each) for each in module.__all__), name
 
 
 def test_a_notebook_never_imports_the_commands():

@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 import sludgekit
-from sludgekit import fitting, sizing
-from sludgekit._records import Record
+from sludgekit import _checks, fitting, sizing
+from sludgekit._records import Checked, Record, quantity
 
 
 def package_dataclasses():
@@ -52,6 +52,25 @@ def test_no_dataclass_of_the_package_raises_on_equality():
             assert isinstance(one == twin, bool), owner
             if issubclass(owner, Record):
                 assert one == twin and hash(one) == hash(twin), owner
+
+
+def test_no_field_names_a_check_that_its_record_would_ignore():
+    for owner in package_dataclasses():
+        if any(each.metadata.get("check") for each in fields(owner)):
+            assert issubclass(owner, Checked), owner
+
+
+def test_a_field_is_held_to_its_own_check():
+    @dataclass(frozen=True)
+    class Basin(Checked):
+        depth: float = quantity("m", _checks.positive)
+        level: float = quantity("m", default=0.0)
+
+    assert Basin(3, level=-1).level == -1
+    with pytest.raises(ValueError, match=r"^depth must be a positive number, not -3 m$"):
+        Basin(-3)
+    with pytest.raises(ValueError, match=r"^level must be one number"):
+        Basin(3, level="high")
 
 
 @dataclass(frozen=True)

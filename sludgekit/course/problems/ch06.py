@@ -8,6 +8,8 @@ from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Pr
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 
+__all__ = ["PROBLEMS"]
+
 _MOST_STAGES = 12
 
 
