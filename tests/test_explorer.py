@@ -107,3 +107,7 @@ def test_a_file_name_in_an_error_is_not_taken_for_mathematics():
         raise ValueError(r"Cannot open $\frac$.csv")  # which could not be typeset
 
     assert Explorer(draw, level=Slider("a", 1, 5, 2, 1)).caption == r"Cannot open $\frac$.csv"
+
+
+def test_an_explorer_needs_no_controls():
+    assert Explorer(lambda ax: "Nothing moves.").caption == "Nothing moves."

@@ -114,7 +114,8 @@ class Explorer:
         self.move(**{name: control.start for name, control in self.controls.items()})
 
     def _lay_out(self) -> ipywidgets.VBox:
-        label_width = f"{max(len(control.label) for control in self.controls.values())}ch"
+        longest = max((len(control.label) for control in self.controls.values()), default=0)
+        label_width = f"{longest}ch"
         for name, widget in self._inputs.items():
             widget.description = self.controls[name].label
             widget.layout.width = f"calc({label_width} + 230px)"
