@@ -9,7 +9,7 @@ from sludgekit._quantities import brief
 # A record's fields state their own units. "subject.name" is for a name that has two meanings.
 _NAMES = {
     "d": "srt hrt days time times duration ramp interval after until peak_time holding_time "
-    "time_constant least_clarifier_time between dynamics.start",
+    "time_constant least_clarifier_time between dynamics.start target_srt analyses.start",
     "1/d": "mu_max kla kinetics.rate",
     "°C": "temperature coldest warmest",
     "m": "depth heights",
@@ -19,7 +19,7 @@ _NAMES = {
     "m³/d": "flow return_flow waste_flow underflow clarifier.inflow dynamics.inflow",
     "m/d": "velocity underflow_velocity transfer",
     "g/m³": "concentration mlss biomass substrate feed bod initial inlet inhibitor product solids "
-    "threshold effluent_solids underflow_concentration",
+    "threshold effluent_solids underflow_concentration mlvss oxygen saturation above",
     "g N/m³": "ammonia tkn total_nitrogen",
     "g P/m³": "total_phosphorus",
     "g O₂/m³/d": "oxygen_supply",
@@ -27,7 +27,7 @@ _NAMES = {
     "mol/m³": "bsm1.alkalinity",
     "g COD/g BOD": "cod_per_bod",
     "g COD/g solids": "cod_per_solids",
-    "mL/g": "dsvi ssvi",
+    "mL/g": "dsvi ssvi svi",
 }
 UNITS = {name: unit for unit, names in _NAMES.items() for name in names.split()}
 

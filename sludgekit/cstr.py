@@ -19,9 +19,11 @@ from sludgekit.kinetics import GrowthLaw
 
 __all__ = [
     "Flows",
+    "Operation",
     "SteadyState",
     "flows",
     "least_substrate",
+    "operation",
     "sludge_age",
     "steady_state",
     "washout_srt",
@@ -61,6 +63,18 @@ class Flows(Record):
     recycle_ratio: Floats = quantity()
     actual_hrt: Floats = quantity("d", also="h")
     wasted_solids: Floats = quantity("g/d", also="kg/d")
+
+
+@dataclass(frozen=True)
+class Operation(Record):
+    """An operator's daily figures. `target_waste_flow` is None if no target was set."""
+
+    hrt: Floats = quantity("d", also="h")
+    loading: Floats = quantity("g/m³/d", also="lb/d per 1,000 ft³")
+    food_to_microorganism: Floats = quantity("1/d")
+    inventory: Floats = quantity("g", also="kg")
+    srt: Floats = quantity("d")
+    target_waste_flow: Floats | None = quantity("m³/d")
 
 
 @_checks.guarded
@@ -219,4 +233,53 @@ def flows(
         recycle_ratio=plain(recycle_ratio),
         actual_hrt=plain(state.hrt / (1 + recycle_ratio)),
         wasted_solids=plain(waste_flow * underflow),
+    )
+
+
+@_checks.guarded
+def operation(
+    *,
+    flow: ArrayLike,
+    volume: ArrayLike,
+    feed: ArrayLike,
+    mlss: ArrayLike,
+    waste_flow: ArrayLike,
+    underflow_concentration: ArrayLike,
+    effluent_solids: ArrayLike = 0.0,
+    mlvss: ArrayLike | None = None,
+    target_srt: ArrayLike | None = None,
+) -> Operation:
+    """F/M, loading, sludge age and wasting from measured values, with no growth law.
+
+    F/M is the `feed` applied in a day over the `mlvss`, or over the `mlss` if that is not given.
+    For wasting from the tank itself, give the `mlss` as the `underflow_concentration`.
+    """
+    microbes = mlss if mlvss is None else mlvss
+    _checks.positive(mlss=mlss, mlvss=microbes)
+    _checks.non_negative(feed=feed)
+    _checks.at_most("mlvss", microbes, "the mlss", mlss, "g/m³", ValueError)
+    srt = sludge_age(
+        volume=volume,
+        biomass=mlss,
+        flow=flow,
+        waste_flow=waste_flow,
+        underflow_concentration=underflow_concentration,
+        effluent_solids=effluent_solids,
+    )
+    flow, volume, effluent = map(as_array, (flow, volume, effluent_solids))
+    inventory, loading, wasting = volume * as_array(mlss), flow * as_array(feed) / volume, None
+    if target_srt is not None:
+        _checks.positive(target_srt=target_srt)
+        to_waste = inventory / as_array(target_srt) - flow * effluent
+        thickness = as_array(underflow_concentration) - effluent
+        if np.any((to_waste < 0) | (to_waste >= flow * thickness)):
+            raise InfeasibleError(
+                "No wasting holds that sludge age: the effluent alone loses too many solids, or "
+                "the whole flow could not carry enough away."
+            )
+        wasting = plain(to_waste / thickness)
+    figures = volume / flow, loading, loading / as_array(microbes), inventory, srt
+    hrt, loading, ratio, inventory, age, _ = np.broadcast_arrays(*figures, np.asarray(wasting))
+    return Operation(
+        plain(hrt), plain(loading), plain(ratio), plain(inventory), plain(age), wasting
     )

@@ -182,6 +182,16 @@ class Vesilind(SettlingLaw):
         _checks.between(10, _LARGEST_INDEX, dsvi=dsvi)
         return cls.from_ssvi(0.67 * as_array(dsvi))
 
+    @classmethod
+    @_checks.guarded
+    def from_svi(cls, svi: ArrayLike) -> Self:
+        """From the plain, unstirred and undiluted, sludge volume index, mL/g (Daigger, 1995).
+
+        This is the roughest of the three, as the index itself changes with the concentration.
+        """
+        _checks.between(10, _LARGEST_INDEX, svi=svi)
+        return cls(v0=math.exp(1.871) / HOUR, n=plain((0.1646 + 0.001586 * as_array(svi)) / KG))
+
     def _velocity(self, concentration: Array) -> Array:
         return self.v0 * np.exp(-self.n * concentration)
 

@@ -19,15 +19,23 @@ from sludgekit.analyses._influent import influent
 from sludgekit.analyses._reading import TEMPLATES
 from sludgekit.analyses._results import Analysis, LawAnalysis
 from sludgekit.analyses._settling import SettlingAnalysis, settling_tests
+from sludgekit.analyses._solids import SolidsAnalysis, solids_test
+from sludgekit.analyses._traces import TraceAnalysis, aeration_test, tracer_test, uptake_test
 
 __all__ = [
     "TEMPLATES",
     "Analysis",
     "LawAnalysis",
     "SettlingAnalysis",
+    "SolidsAnalysis",
+    "TraceAnalysis",
+    "aeration_test",
     "bod_bottle",
     "bod_profile",
     "growth_rates",
     "influent",
     "settling_tests",
+    "solids_test",
+    "tracer_test",
+    "uptake_test",
 ]

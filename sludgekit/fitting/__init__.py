@@ -12,10 +12,13 @@ BOD curve, fitted to 6 points
 from sludgekit.fitting._bod import BottleFit, DecayFit, bod_curve, first_order
 from sludgekit.fitting._growth import GrowthFit, growth_law, growth_laws, lineweaver_burk
 from sludgekit.fitting._lines import LineFit, straight_line
+from sludgekit.fitting._oxygen import AerationFit, UptakeFit, oxygen_uptake, reaeration
 from sludgekit.fitting._results import Estimate, Fit, FitWarning
 from sludgekit.fitting._settling import SettlingFit, ZoneFit, settling_law, zone_velocity
+from sludgekit.fitting._tracer import TracerFit, tracer_pulse
 
 __all__ = [
+    "AerationFit",
     "BottleFit",
     "DecayFit",
     "Estimate",
@@ -24,13 +27,18 @@ __all__ = [
     "GrowthFit",
     "LineFit",
     "SettlingFit",
+    "TracerFit",
+    "UptakeFit",
     "ZoneFit",
     "bod_curve",
     "first_order",
     "growth_law",
     "growth_laws",
     "lineweaver_burk",
+    "oxygen_uptake",
+    "reaeration",
     "settling_law",
     "straight_line",
+    "tracer_pulse",
     "zone_velocity",
 ]
