@@ -116,6 +116,11 @@ def test_stray_flocs_leave_at_the_greatest_upward_flux(mixing):
     assert profile[0] == pytest.approx(upward.max() / rising, rel=1e-3)
 
 
+def test_clear_layers_that_creep_by_a_trace_are_at_rest():
+    tank = replace(FINE, area=450, depth=3.5, critical=7500)
+    assert calm(tank).effluent_solids == pytest.approx(9.9, abs=0.05)
+
+
 def test_strong_mixing_makes_a_stirred_tank():
     tank = replace(TANK, mixing=1e5, mixing_reach=100)
     profile = tank.steady_profile(inflow=16_000, mlss=3400, underflow=6000)

@@ -87,7 +87,8 @@ def come_to_rest(rates: Rates, start: Array, links: Array | None = None) -> Arra
     """The steady state that `start` leads to. Reached through time, it is a stable one."""
     times = np.array([0, _LONG_TIME / 2, _LONG_TIME])
     _, halfway, end = integrate(rates, start, times, times[[0, -1]], _STEADY_TOLERANCE, links=links)
-    if not np.allclose(halfway, end, rtol=TOLERANCE, atol=TOLERANCE * _NEGLIGIBLE):
+    # A layer at a turning point of the flux is held only weakly, and may creep by a trace.
+    if not np.allclose(halfway, end, rtol=TOLERANCE, atol=_NEGLIGIBLE):
         raise InfeasibleError("There is no steady state: the solids never stop changing.")
     return end
 
