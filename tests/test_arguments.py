@@ -33,6 +33,7 @@ from sludgekit import (
     settling,
     sizing,
     tower,
+    transfer,
     uncertainty,
 )
 from sludgekit._arrays import Floats
@@ -123,6 +124,21 @@ CALLS = [
     call(constrained.smallest_tank, PROCESS, LIMITS),
     call(settling.Vesilind.from_dsvi, 100),
     call(settling.Vesilind.from_ssvi, 100),
+    call(settling.Vesilind.from_svi, 120),
+    call(
+        cstr.operation,
+        flow=10_000,
+        volume=2500,
+        feed=250,
+        mlss=3000,
+        waste_flow=75,
+        underflow_concentration=8000,
+        mlvss=2400,
+        target_srt=8,
+    ),
+    call(transfer.saturation, 20),
+    call(transfer.kla_at_20, 300, 22),
+    call(transfer.supply, 300, 20, 2, alpha=0.6, beta=0.95),
     call(clarifier.bulk_flux, 3000, 12),
     call(clarifier.Naito().effluent_solids, 3000, 0.1),
     call(sizing.sludge_mass, WATER, 15_000, 20, 14),
@@ -266,7 +282,7 @@ def test_an_extreme_value_gives_a_sound_answer_or_a_reason(function, arguments):
 WITHOUT_UNIT = re.compile(
     r".*(fraction|factor|exponent|coefficient|ratio|recycle|biodegradable).*|efficiency|peclet"
     r"|clarifiers|reactors|units|stages|layers|count|seed|cost|tolerance|flux_rating|feed_level"
-    r"|non_settleable|residue|step_feed|swing|uptake|base|peak|mean|low|high"
+    r"|non_settleable|residue|step_feed|swing|alpha|beta|uptake|base|peak|mean|low|high"
 )
 
 

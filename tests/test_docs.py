@@ -19,11 +19,27 @@ def test_links_resolve(page):
 
 
 def test_readme_counts_are_those_of_the_ledger():
-    tally = Counter(row.status for row in ledger.rows())
+    rows = ledger.rows()
+    independent = [row for row in rows if row.basis == "independent"]
+    tally = Counter(row.status for row in independent)
+    causes = Counter(row.finding for row in independent if row.status == "differs")
+    text = " ".join(README.read_text(encoding="utf-8").split())
     assert (
-        f"Of {tally.total()} rows, **{tally['match']} match, {tally['erratum']} are errata and "
-        f"{tally['differs']} differ**"
-    ) in " ".join(README.read_text(encoding="utf-8").split())
+        f"Of the {tally.total()} rows computed from a source's inputs alone, **{tally['match']} "
+        f"match, {tally['erratum']} are errata and {tally['differs']} differ**"
+    ) in text
+    assert f"accounts for {max(causes.values())} of those differences" in text
+    assert f"Another {len(rows) - len(independent)} rows prove less" in text
+
+
+def test_every_chapter_is_in_the_readme_the_map_and_the_teaching_guide():
+    start, *chapters = sorted(ROOT.glob("notebooks/*.ipynb"))
+    readme, course_map, guide = (
+        page.read_text(encoding="utf-8") for page in (README, start, ROOT / "docs/teaching.md")
+    )
+    for chapter in chapters:
+        assert chapter.name in readme and chapter.name in course_map
+        assert re.search(rf"(?m)^\| {int(chapter.name[:2])} [A-Z]", guide), chapter.name
 
 
 def test_readme_example_runs():
