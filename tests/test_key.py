@@ -143,6 +143,14 @@ BRIGHTSPACE = "OrgDefinedId,Username,End-of-Line Indicator\n#0031,#mash,#\n#0032
         ("Last Name\tUsername\tStudent ID\nAsh\tmash\t0031", {}, ["0031"]),
         ("Surname,ID number,Email address\nAsh,0031,m@example.edu", {}, ["0031"]),
         ('ID,Name\n"=""0031""",Ash', {}, ["0031"]),
+        ("ID,Name\n'0031,Ash", {}, ["0031"]),
+        ("Username,Last Name\nmash,Ash\ntotal,Otal\nend,Nd", {}, ["mash", "total", "end"]),
+        ("Username\tStudent ID\nmash\t0031\nbyew_previewuser\t", {}, ["0031"]),
+        (
+            CANVAS.replace("Student, Test", "Prueba").replace("5f3a9c", "5f" * 20),
+            {},
+            ["0031", "0032"],
+        ),
         ("Name,ID\nMax,31\nTotal,32\n# Li,33\nPage 2,34", {}, ["31", "32", "33", "34"]),
         ("ID\nmax\n#b7\nabc 123\nmean", {}, ["max", "#b7", "abc 123", "mean"]),
         ("First Name,Username\nSid,sash\nLi,lsum", {}, ["sash", "lsum"]),
@@ -176,6 +184,21 @@ def test_a_stray_line_is_reported_and_is_no_student(roster, stray, id_first):
 def test_a_stray_line_below_ids_alone_is_no_student(roster, stray):
     with pytest.warns(TableWarning, match="Row 3 was left out"):
         assert ids_in(roster(f"ID\n31\n{stray}\n")) == ["31"]
+
+
+def test_a_bare_count_or_total_is_no_student(roster):
+    with pytest.warns(TableWarning, match="Row 4 was left out"):
+        assert ids_in(roster("ID\n7001\n7002\n2")) == ["7001", "7002"]
+    with pytest.warns(TableWarning, match="Row 3 was left out"):
+        assert ids_in(roster("Name\nAsh\nTotal"), column="Name") == ["Ash"]
+
+
+@pytest.mark.parametrize(
+    "text", [BRIGHTSPACE + "#,#byew,#", "Surname,ID,Username,Group\nAsh,31,mash,A\nEnd,,bend,A"]
+)
+def test_a_student_who_has_only_a_login_is_no_remark(roster, text):
+    with pytest.raises(ValueError, match=r"has no .*--skip-empty"):
+        key_rows(roster(text))
 
 
 def test_one_word_among_numbers_is_a_student_only_if_it_has_a_full_row(roster):

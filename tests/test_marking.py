@@ -135,11 +135,12 @@ def test_the_check_that_ran_last_counts_and_the_summary_only_fills_gaps():
         ("[]", "Damaged"),
         ("[" * 100_000, "Damaged"),
         (notebook("32").replace('"32"', "[32]"), "Damaged"),
+        (notebook("32").replace('"chapter": 4', '"chapter": "4"'), r"Damaged, or cannot be read\."),
         (notebook("32").replace('"format": 1', '"format": 2'), "newer release"),
         (notebook("32").replace('"chapter": 4', '"chapter": 99'), "newer release"),
         (notebook("32", words="x" * 200_000), "Larger than the limit"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_notebook_that_cannot_be_marked_is_reported_and_passed(content, finding, monkeypatch):
     monkeypatch.setattr(_submissions, "SIZE_LIMIT", 150_000)
@@ -202,9 +203,11 @@ def test_a_zip_is_never_unpacked(tmp_path):
     files = {name: notebook(str(i)) for i, name in enumerate(names)}
     files["odd.zip"] = zipped({"a.ipynb": notebook("9")}, zipfile.ZIP_BZIP2)
     files["essay.pdf"] = ""
+    files["deep.zip"] = zipped({"deeper.zip": zipped({"a.ipynb": notebook("8")})})
     marking = marked(files)
     assert len(scores(marking)) == 3
     assert re.search("unusual compression.*essay.pdf: Not a notebook", said(marking), re.DOTALL)
+    assert "deep.zip/deeper.zip: A zip within a student's zip is not opened" in said(marking)
     assert {path.name for path in tmp_path.iterdir()} == {"class.zip", "marks.html"}
     assert not (tmp_path.parent / "outside.ipynb").exists()
 
@@ -256,6 +259,8 @@ def test_only_its_own_unedited_files_are_replaced():
     for output in ("lab.csv", "mine.csv", "class.zip"):
         with pytest.raises(ValueError, match="exists, and is not"):
             marked(files, output=output)
+    with pytest.raises(ValueError, match=r"Name a \.csv file"):
+        marked(files, output="lab.xlsx")
 
 
 CANVAS = (
@@ -293,14 +298,31 @@ CLASS = {"a_1_1_.ipynb": notebook("0031", 3), "b_2_2_.ipynb": notebook("0033", 1
         (BLACKBOARD, "utf-16-le", {}, ("4.5", "1.5")),
         (BLACKBOARD, "utf-16-be", {}, ("4.5", "1.5")),
         (BRIGHTSPACE, "utf-8", {}, ("6", "2")),
+        (BRIGHTSPACE, "utf-8", {"points": 7.5}, ("5.63", "1.88")),
+        (BLACKBOARD.replace("Pts: 6", "Pts: 1,000"), "utf-16-le", {}, ("750", "250")),
+        (BLACKBOARD.replace('"1"', '"1,000"'), "utf-16-le", {}, ("4.5", "1.5")),
+        (CANVAS.replace("lsum,CE 3", 'lsum,"1,2"'), "utf-8", {"points": 10}, ("7.5", "2.5")),
     ],
-    ids=range(7),
+    ids=range(11),
 )
 def test_a_gradebook_changes_in_the_marked_cells_alone(export, encoding, options, cells):
     Path("grades.csv").write_bytes(original := export.format("", "").encode(encoding))
     marked(CLASS, gradebook="grades.csv", **options)
     assert Path("grades-marked.csv").read_bytes() == export.format(*cells).encode(encoding)
     assert Path("grades.csv").read_bytes() == original
+
+
+def test_a_column_whose_full_marks_are_not_stated_is_reported():
+    Path("grades.csv").write_bytes(MOODLE.format("-", "-").encode())
+    assert "Give --points, unless they are 4" in said(marked(CLASS, gradebook="grades.csv"))
+    assert "--points" not in said(marked(CLASS, gradebook="grades.csv", points=10))
+
+
+def test_a_student_with_only_a_login_gets_a_mark():
+    export = "OrgDefinedId,Username,Lab Points Grade,End-of-Line Indicator\n#7,#a,,#\n#,#mash,{},#"
+    Path("grades.csv").write_bytes(export.format("").encode())
+    marked({"a.ipynb": notebook("mash", 3)}, gradebook="grades.csv")
+    assert Path("grades-marked.csv").read_bytes() == export.format(3).encode()
 
 
 def test_a_gradebook_with_no_assignment_gains_a_column_where_that_can_work():
@@ -319,6 +341,9 @@ def test_a_gradebook_is_not_filled_by_guesswork():
     Path("grades.csv").write_bytes(CANVAS.format("1", "").encode())
     with pytest.raises(ValueError, match=r'--into.*"Quiz \(5\)", "Lab 4 \(6\)"'):
         marked(CLASS, gradebook="grades.csv")
+    for into, cause in {"Lab 5": 'called "Lab 5"', "SIS User ID": "who a student is"}.items():
+        with pytest.raises(ValueError, match=cause):
+            marked(CLASS, gradebook="grades.csv", into=into)
     options = {"gradebook": "grades.csv", "into": "Lab 4 (6)"}
     two_chapters = CLASS | {"a_1_3_.ipynb": notebook("0031", 4, chapter=2)}
     with pytest.raises(ValueError, match="--chapter"):

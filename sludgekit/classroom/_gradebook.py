@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Collection
 from itertools import count
 from pathlib import Path
 
 from sludgekit._files import write_whole
 from sludgekit.classroom._marks import Mark
-from sludgekit.classroom._roster import Roster, cell_at
+from sludgekit.classroom._roster import Roster, Student, cell_at
 from sludgekit.classroom._submissions import Report
 from sludgekit.classroom._variants import problems
 from sludgekit.course.problem import OpenQuestion
@@ -20,70 +20,90 @@ _ASSIGNMENT = re.compile(
 )
 _SUM = re.compile(r"(?i)(.* )?total|overall grade")
 _POINTS = re.compile(r"(?:Total Pts: |MaxPoints:)([\d.,]+)")
+_THOUSANDS = re.compile(r"[.,](?=.*[.,])|,(?=\d{3}$)")
+_DECIMAL = re.compile(r"\d+(\.|,(?!\d{3}$))\d+")
 
 
 class Gradebook:
     """`into` names the column to fill. Marks are scaled to `points`, or to the column's own."""
 
-    def __init__(self, roster: Roster, into: str | None, points: float | None) -> None:
+    def __init__(
+        self, roster: Roster, students: list[Student], into: str | None, points: float | None
+    ) -> None:
         if roster.separator is None:
             raise ValueError(f"{roster.path} is a workbook. Export the gradebook as CSV.")
         if points is not None and not 0 < points < math.inf:
             raise ValueError(f"--points must be a positive number, not {points:g}.")
         self.roster, self.separator = roster, roster.separator
-        self.students = roster.students(by_any_id=True)
+        self.row_of = {student.id: student.row for student in students}
+        self.points_rows = [n for n, row in roster.rows.items() if "Points Possible" in row]
         self.column = self._choose_column(into)
         self.points = points or self._stated_points()
 
-    def fill(
-        self, marks: list[Mark], chapters: Collection[int], folder: Path, report: Report
-    ) -> str:
-        """Write the copy into `folder`, and say what was done."""
-        every = [problem for each in set(chapters) for problem in problems(each, "").values()]
+    def fill(self, marks: list[Mark], wanted: Collection[int], folder: Path, report: Report) -> str:
+        """Write the copy into `folder` and say what was done, if any student has a mark."""
+        roster, marks = self.roster, [mark for mark in marks if mark.student_id in self.row_of]
+        if not marks:
+            report(roster.path.name, "None of its students has a mark, so it is not copied.")
+            return ""
+        chapters = sorted(set(wanted) or {mark.chapter for mark in marks})
+        if len(chapters) > 1 and not wanted:
+            raise ValueError(
+                f"The notebooks are of chapters {chapters}. Say with --chapter which one goes into "
+                "the gradebook, or repeat it to add several together."
+            )
+        every = [problem for each in chapters for problem in problems(each, "").values()]
         out_of = sum(not isinstance(problem, OpenQuestion) for problem in every)
         points = self.points or out_of
-        rows = self.roster.rows
-        has_commas = any(re.fullmatch(r"\d+,\d+", cell) for row in rows.values() for cell in row)
-        row_of = {student.id: student.row for student in self.students}
-        theirs = defaultdict(list)
-        for mark in marks:
-            theirs[mark.student_id].append(mark)
-        cells = {}
-        for student_id, own in theirs.items():
-            if any(mark.contested for mark in own):
-                report(own[0].file, f"The gradebook's cell for {student_id} is left for you.")
-            else:
-                value = round(points * sum(mark.score for mark in own) / out_of, 2)
-                cells[row_of[student_id]] = f"{value:g}".replace(".", "," if has_commas else ".")
+        cells = self._cells(marks, points / out_of, report)
 
         if self.column is None:
-            name = f"sludgekit chapter {' and '.join(map(str, sorted(set(chapters))))}"
-            name += " Points Grade" if self.roster.is_brightspace else ""
-            ends = self.roster.columns(["End-of-Line Indicator"])
-            column, replaced = min([*ends, len(self.roster.header)]), 0
-            edits = dict.fromkeys(rows, "") | dict.fromkeys(self._points_rows(), f"{points:g}")
-            edits |= {self.roster.top: name} | cells
+            name = f"sludgekit chapter {' and '.join(map(str, chapters))}"
+            name += " Points Grade" if roster.is_brightspace else ""
+            column = min([*roster.columns(["End-of-Line Indicator"]), len(roster.header)])
+            edits = dict.fromkeys(roster.rows, "") | dict.fromkeys(self.points_rows, f"{points:g}")
+            edits, replaced = edits | {roster.top: name} | cells, 0
         else:
-            name, column, edits = self.roster.header[self.column], self.column, cells
+            name, column, edits = roster.header[self.column], self.column, cells
             replaced = sum(self._is_marked(row, column) for row in cells)
-        content = _edited(self.roster.path, self.separator, column, edits, self.column is None)
-        copy = _free_name(folder, self.roster.path, content)
+            if not self.points:
+                advice = f"Give --points, unless they are {out_of}."
+                report(roster.path.name, f'Does not state the full marks of "{name}". {advice}')
+        content = _edited(roster.path, self.separator, column, edits, insert=self.column is None)
+        copy = _free_name(folder, roster.path, content)
         write_whole(copy, content)
         return (
-            f'{copy}: "{name}" is filled for {len(cells)} of {len(self.students)} students, out of '
+            f'{copy}: "{name}" is filled for {len(cells)} of {len(self.row_of)} students, out of '
             f"{points:g}" + (f", in place of an earlier mark for {replaced}" if replaced else "")
         )
 
+    def _cells(self, marks: list[Mark], worth: float, report: Report) -> dict[int, str]:
+        """Each student's mark by row, with the export's own decimal point or comma."""
+        scores = Counter[str]()
+        for mark in marks:
+            scores[mark.student_id] += mark.score
+        for mark in marks:
+            if mark.contested and scores.pop(mark.student_id, None) is not None:
+                report(mark.file, f"The gradebook's cell for {mark.student_id} is left for you.")
+        numbers = (_DECIMAL.fullmatch(cell) for row in self.roster.rows.values() for cell in row)
+        point = "," if {number[1] for number in numbers if number} == {","} else "."
+        return {  # the shade more makes a half round up
+            self.row_of[student_id]: f"{round(score * worth + 1e-9, 2):g}".replace(".", point)
+            for student_id, score in scores.items()
+        }
+
     def _choose_column(self, into: str | None) -> int | None:
         """The one named, or the only assignment, or the only empty one. None is a new column."""
-        roster = self.roster
+        roster, rows = self.roster, self.row_of.values()
         found = enumerate(map(_ASSIGNMENT.fullmatch, roster.header))
         titles = {index: name[1] for index, name in found if name and not _SUM.fullmatch(name[1])}
         fits = list(titles)
         if into is not None:
             fits = roster.columns([into]) or [i for i in fits if titles[i].lower() == into.lower()]
+            if any(map(roster.identifies, fits)):
+                raise ValueError(f'The column "{into}" says who a student is, and takes no marks.')
         elif len(fits) > 1:
-            fits = [i for i in fits if not any(self._is_marked(s.row, i) for s in self.students)]
+            fits = [i for i in fits if not any(self._is_marked(row, i) for row in rows)]
         elif not (fits or roster.is_blackboard):  # which would make it text, worth nothing
             return None
         if len(fits) == 1:
@@ -91,22 +111,20 @@ class Gradebook:
         if not titles:
             raise ValueError(f"{roster.path} lacks the assignment. Create it, and export again.")
         choices = ", ".join(f'"{roster.header[index]}"' for index in titles)
-        raise ValueError(f"Name the column to fill with --into. {roster.path} has {choices}.")
+        advice = f'No one column is called "{into}"' if into else "Name the column with --into"
+        raise ValueError(f"{advice}. {roster.path} has {choices}.")
 
     def _is_marked(self, row: int, column: int) -> bool:
         return cell_at(self.roster.rows[row], column) not in ("", "-", "Needs Grading")
-
-    def _points_rows(self) -> list[int]:
-        return [number for number, row in self.roster.rows.items() if "Points Possible" in row]
 
     def _stated_points(self) -> float | None:
         if self.column is None:
             return None
         stated = _POINTS.findall(self.roster.header[self.column])
-        stated += [cell_at(self.roster.rows[row], self.column) for row in self._points_rows()]
+        stated += [cell_at(self.roster.rows[row], self.column) for row in self.points_rows]
         for text in stated:
-            if re.fullmatch(r"\d+([.,]\d+)*", text):  # the last mark is the decimal one
-                return float(re.sub(r"[.,](?=.*[.,])", "", text).replace(",", "."))
+            if re.fullmatch(r"\d+([.,]\d+)*", text):
+                return float(_THOUSANDS.sub("", text).replace(",", "."))
         return None
 
 

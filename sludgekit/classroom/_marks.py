@@ -1,6 +1,6 @@
 """Judge each stored answer afresh, and settle which notebook counts for each student."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -33,7 +33,6 @@ class Mark:
     results: dict[int, Result]
     name: str = ""
     notes: list[str] = field(default_factory=list)
-    is_listed: bool = False
     contested: bool = False
 
     def numbers(self, state: str) -> list[int]:
@@ -69,18 +68,16 @@ def marks_of(
             report(mark.file, f"No ID. {score if mark.tried else 'No stored answers either.'}")
             continue
         if student := known.get(canonical_id(mark.student_id)):
-            mark.student_id, mark.name, mark.is_listed = student.id, student.name, True
+            mark.student_id, mark.name = student.id, student.name
         elif roster:
             mark.notes.append(f"The ID {mark.student_id} is not on the roster.")
         rivals[mark.chapter, canonical_id(mark.student_id)].append(mark)
 
     marks = [_best(rivals[key]) for key in sorted(rivals)]
-    by_sender = defaultdict(list)
+    sent = Counter((mark.chapter, mark.sender) for mark in marks)
     for mark in marks:
-        by_sender[mark.chapter, mark.sender].append(mark.student_id)
-    for mark in marks:
-        if mark.sender and len(ids := by_sender[mark.chapter, mark.sender]) > 1:
-            mark.notes.append(f"One student handed in {len(ids)} notebooks with different IDs.")
+        if mark.sender and (count := sent[mark.chapter, mark.sender]) > 1:
+            mark.notes.append(f"One student handed in {count} notebooks with different IDs.")
         for note in mark.notes:
             report(mark.file, note)
     return marks
@@ -119,14 +116,10 @@ def _best(rivals: list[Mark]) -> Mark:
     if others:
         senders = {mark.sender for mark in rivals}
         best.contested = len(senders - {""}) > 1
+        who = ", from one student or more, have ID" if "" in senders else " from one student,"
+        finding = f"{len(rivals)} notebooks{who} {best.student_id}"
         if best.contested:
             finding = f"The ID {best.student_id} is in different students' files"
-        elif "" in senders:
-            finding = (
-                f"{len(rivals)} notebooks, from one student or more, have ID {best.student_id}"
-            )
-        else:
-            finding = f"{len(rivals)} notebooks from one student, {best.student_id}"
         rest = ", ".join(f"{mark.file} ({mark.score} of {mark.out_of})" for mark in others)
         best.notes.append(f"{finding}. This one, the best, is counted, and not: {rest}.")
     return best

@@ -63,11 +63,18 @@ class Roster:
         self.is_blackboard = self.has("Username") and not (
             self.is_brightspace or self.has(_EMAILS[0])
         )
-        self.rows = {number: row for number, row in filled.items() if number > self.top}
+        if self.is_brightspace:  # which puts a # before each ID
+            filled = {n: [cell.removeprefix("#") for cell in row] for n, row in filled.items()}
+        self.rows = {n: row for n, row in filled.items() if n > self.top and any(row)}
 
     def columns(self, names: Sequence[str]) -> list[int]:
         keys = set(map(name_key, names))
         return [index for index, name in enumerate(self.header) if name_key(name) in keys]
+
+    def identifies(self, column: int) -> bool:
+        """Whether a column says who a student is."""
+        names = [name for kind in (*_KINDS, *self._kinds) for name in kind]
+        return column in self.columns(names) or bool(_NAME.fullmatch(self.header[column]))
 
     def has(self, *names: str) -> bool:
         return all(self.columns([name]) for name in names)
@@ -81,9 +88,9 @@ class Roster:
         column = self._id_column([kind for kind in kinds if kind], by_any_id)
 
         students: dict[str, Student] = {}
-        for number, row in self._student_rows(column):
-            ids = [self._id(row, index) for index in (column, *known_by) if self._id(row, index)]
-            student_id = ids[0] if ids and by_any_id else self._id(row, column)
+        for number, row in self._student_rows(column, known_by):
+            ids = [each for index in (column, *known_by) if (each := _id(row, index))]
+            student_id = ids[0] if ids and by_any_id else _id(row, column)
             if not student_id:
                 fault = f'Row {number} has no "{self.header[column]}".'
                 if by_any_id:
@@ -111,11 +118,6 @@ class Roster:
         )
         return " ".join(" ".join(parts).split())
 
-    def _id(self, row: list[str], column: int) -> str:
-        """An ID as its student types it: less Brightspace's #, and a ="..." that guards zeros."""
-        cell = re.sub(r'^="(.*)"$', r"\1", cell_at(row, column))
-        return cell.removeprefix("#") if self.is_brightspace else cell
-
     def _id_column(self, kinds: list[list[int]], by_any_id: bool) -> int:
         """The column of the first kind that holds anything."""
         first = self.header[kinds[0][0]]
@@ -136,26 +138,31 @@ class Roster:
         return kinds[0][0]
 
     def _looks_like_id(self, row: list[str], column: int, wordy: bool = False) -> bool:
-        cell = self._id(row, column)
+        cell = _id(row, column)
         if name_key(cell) in ("", name_key(self.header[column])) or _REMARK.match(cell):
             return False
         return wordy or not _PROSE.match(cell)
 
-    def _student_rows(self, column: int) -> Iterator[tuple[int, list[str]]]:
+    def _student_rows(self, column: int, known_by: list[int]) -> Iterator[tuple[int, list[str]]]:
         """A row with a likely ID is a student, whatever the name. Any other may be a stray line."""
-        rows = {number: row for number, row in self.rows.items() if not self._is_canvas_own(row)}
+        rows = {number: row for number, row in self.rows.items() if not self._is_platforms_own(row)}
         likely = [row for row in rows.values() if self._looks_like_id(row, column, wordy=True)]
         typical = [row for row in likely if sum(map(bool, row)) > 1] or likely
         wordy = 2 * sum(self._looks_like_id(row, column) for row in typical) < len(typical)
-        numbered = 2 * sum(_has_digit(self._id(row, column)) for row in typical) > len(typical)
+        numbered = 2 * sum(_has_digit(_id(row, column)) for row in typical) > len(typical)
         width, above = len(self.header), list[str]()
         is_last_optional = any(len(row) == width and not row[-1] for row in rows.values())
         for number, row in rows.items():
-            cell, filled = self._id(row, column), list(filter(None, row))
-            is_id = self._looks_like_id(row, column, wordy)
+            cell, filled = _id(row, column), list(filter(None, row))
+            # Beside a name, a login such as "total" is an ID like any other.
+            is_named = re.fullmatch(r"\D+", self._name(row).removeprefix(cell))
+            is_login = is_named and cell.isalpha() and not numbered
+            is_id = is_login or self._looks_like_id(row, column, wordy)
             is_odd = numbered and not _has_digit(cell)
-            is_alone = filled == [cell] and (not is_id or (is_odd and len(row) < width))
-            is_remark = not is_id and _REMARK.match(filled[0])
+            is_count = cell == str(len(above)) and len("".join(above[-1:])) > len(cell) + 2
+            is_alone = filled == [cell] and (not is_id or is_count or (is_odd and len(row) < width))
+            is_known = len(filled) > 2 and any(self._looks_like_id(row, i) for i in known_by)
+            is_remark = not (is_id or is_known) and _REMARK.match(filled[0])
             repeats = name_key(cell) == name_key(self.header[column])
             if is_alone or is_remark or repeats or _is_footer(filled[0], cell, above):
                 _warn(f'Row {number} was left out: "{filled[0][:60]}" is not a student.')
@@ -173,17 +180,24 @@ class Roster:
             above.append(cell)
             yield number, row
 
-    def _is_canvas_own(self, row: list[str]) -> bool:
-        """Its rows of posting policies and of points, and its test student."""
+    def _is_platforms_own(self, row: list[str]) -> bool:
+        """Blackboard's preview user; Canvas's rows of policies and points, and its test student."""
+        if self.is_blackboard:
+            return any(cell.endswith("_previewuser") for cell in row)
         if not self.is_canvas or any(cell_at(row, i) for i in self.columns(["SIS User ID"])):
             return False
         numbered = any(cell_at(row, index) for index in self.columns(["ID"]))
-        is_test = re.search(r"Student,? Test\b|Test Student\b", " ".join(row))
+        is_test = re.search(r"Student,? Test\b|Test Student\b|\b[0-9a-f]{40}\b", " ".join(row))
         return bool(is_test) if numbered else "Points Possible" in row or not self._name(row)
 
 
 def cell_at(row: list[str], column: int) -> str:
     return row[column] if column < len(row) else ""
+
+
+def _id(row: list[str], column: int) -> str:
+    """An ID as its student types it, less the ="..." or the apostrophe that guards its zeros."""
+    return re.sub(r'^="(.*)"$', r"\1", cell_at(row, column)).removeprefix("'")
 
 
 def _has_digit(text: str) -> bool:

@@ -7,9 +7,10 @@ import io
 import json
 import re
 import zipfile
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import groupby
+from operator import index
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -50,6 +51,7 @@ class Submission(NamedTuple):
 class _Check(NamedTuple):
     """Of two checks of one exercise, the one of higher `rank` counts."""
 
+    chapter: int
     rank: tuple[bool, bool, int]
     student_id: str
     number: int
@@ -83,11 +85,12 @@ def _in_file(
     name = printable(name.replace("\\", "/"))
     if _CLUTTER.search(name):
         return
-    is_zip = name.lower().endswith(".zip") and depth < 2
-    if not (is_zip or ".ipynb" in name.lower()):
-        report(name, "Not a notebook.")
-        return
+    is_zip = name.lower().endswith(".zip")
     try:
+        if not (is_zip or ".ipynb" in name.lower()):
+            raise _Unmarkable("Not a notebook.")
+        if is_zip and depth > 1:
+            raise _Unmarkable("A zip within a student's zip is not opened. Unpack it yourself.")
         with opener() as file:
             if is_zip:
                 archive = io.BytesIO(_content(file)) if depth else file
@@ -97,7 +100,8 @@ def _in_file(
     except _Unmarkable as reason:
         report(name, str(reason))
     except Exception as error:  # neither zipfile nor json has one error for a damaged file
-        report(name, f"Damaged, or cannot be read ({printable(str(error))[:80]}).")
+        cause = f": {error.strerror}" if isinstance(error, OSError) and error.strerror else ""
+        report(name, f"Damaged, or cannot be read{cause}.")
 
 
 def _in_zip(
@@ -118,10 +122,8 @@ def _open_file(path: Path) -> IO[bytes]:
 
 def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
     # zipfile can stop at a given size only for these two methods.
-    if member.flag_bits & 1 or member.compress_type not in (
-        zipfile.ZIP_STORED,
-        zipfile.ZIP_DEFLATED,
-    ):
+    is_usual = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+    if member.flag_bits & 1 or not is_usual:
         raise _Unmarkable("Has a password or an unusual compression. Unpack the zip yourself.")
     return archive.open(member)
 
@@ -133,38 +135,34 @@ def _content(file: IO[bytes]) -> bytes:
     return content
 
 
-def _in_notebook(name: str, content: bytes) -> list[Submission]:
-    by_chapter: dict[int, list[_Check]] = defaultdict(list)
-    for cell in json.loads(content)["cells"]:
-        for output in cell.get("outputs", []):
-            if record := output.get("data", {}).get(MEDIA_TYPE):
-                checks = _checks(record, int(cell.get("execution_count") or 0))
-                by_chapter[int(record["chapter"])] += checks
-    if not any(by_chapter.values()):
+def _in_notebook(name: str, content: bytes) -> Iterator[Submission]:
+    checks = sorted(_checks(json.loads(content)), key=lambda check: (check.chapter, check.rank))
+    if not checks:
         raise _Unmarkable(
             "No stored answers: its outputs were cleared, or an earlier release of sludgekit ran "
             "it. Its student should update, run all its cells and save it."
         )
     senders = ("".join(found.groups()) for form in _SENDERS if (found := re.search(form, name)))
-    sender, handed_in = next(senders, ""), []
-    for chapter, checks in by_chapter.items():
-        checks.sort(key=lambda check: check.rank)
-        if checks:
-            student_id = next((c.student_id for c in reversed(checks) if c.student_id), "")
-            answered = [check for check in checks if check.answer is not None]
-            answers = {check.number: check.answer for check in answered}
-            others = {canonical_id(c.student_id) for c in answered} - {canonical_id(student_id)}
-            handed_in.append(Submission(name, sender, student_id, chapter, answers, sorted(others)))
-    return handed_in
+    sender = next(senders, "")
+    for chapter, group in groupby(checks, key=lambda check: check.chapter):
+        own = list(group)
+        student_id = next((c.student_id for c in reversed(own) if c.student_id), "")
+        answered = [check for check in own if check.answer is not None]
+        answers = {check.number: check.answer for check in answered}
+        others = {canonical_id(c.student_id) for c in answered} - {canonical_id(student_id)}
+        yield Submission(name, sender, student_id, chapter, answers, sorted(others))
 
 
-def _checks(record: dict[str, Any], run: int) -> list[_Check]:
-    if record["format"] != FORMAT or record["chapter"] not in chapters():
-        raise _Unmarkable("Its answers were stored by a newer release. Update sludgekit.")
-    student_id = printable(record["student_id"].strip()[:200])
-    answers = {int(each["exercise"]): storable(each.get("answer")) for each in record["answers"]}
-    # The summary only fills gaps, such as a check that was not the last line of its cell.
-    return [
-        _Check((answer is not None, record["source"] == "check", run), student_id, number, answer)
-        for number, answer in answers.items()
-    ]
+def _checks(notebook: dict[str, Any]) -> Iterator[_Check]:
+    for cell in notebook["cells"]:
+        records = (output.get("data", {}).get(MEDIA_TYPE) for output in cell.get("outputs", []))
+        for record in filter(None, records):
+            if record["format"] > FORMAT or (chapter := index(record["chapter"])) not in chapters():
+                raise _Unmarkable("Its answers were stored by a newer release. Update sludgekit.")
+            student_id = printable(record["student_id"].strip()[:200])
+            run = int(cell.get("execution_count") or 0)
+            for each in record["answers"]:
+                answer = storable(each.get("answer"))
+                # The summary only fills gaps, such as a check that did not end its cell.
+                rank = (answer is not None, record["source"] == "check", run)
+                yield _Check(chapter, rank, student_id, index(each["exercise"]), answer)

@@ -52,12 +52,12 @@ def mark(
         exercises.recipes(chapter)  # refuses a chapter that has none
     if roster and gradebook:
         raise ValueError("A gradebook is the roster too. Give --roster or --gradebook, not both.")
-    if not gradebook and (into or points):
+    if not gradebook and (into, points) != (None, None):
         raise ValueError("--into and --points need --gradebook.")
     listed = roster or gradebook
     class_list = Roster(Path(listed), column, encoding, sheet) if listed else None
-    book = Gradebook(class_list, into, points) if class_list and gradebook else None
-    students = book.students if book else class_list.students(by_any_id=True) if class_list else []
+    students = class_list.students(by_any_id=True) if class_list else []
+    book = Gradebook(class_list, students, into, points) if class_list and gradebook else None
 
     findings: list[tuple[str, str]] = []
 
@@ -71,25 +71,13 @@ def mark(
     if absent := [f"{s.id} {s.name}".strip() for s in students if s.id not in marked]:
         report(Path(listed or "").name, f"No marked notebook from: {', '.join(absent)}.")
 
-    written = []
-    if book:
-        graded = [each for each in marks if each.is_listed]
-        found = sorted({each.chapter for each in graded})
-        if len(found) > 1 and not chapters:
-            raise ValueError(
-                f"The notebooks are of chapters {found}. Say with --chapter which one goes into "
-                "the gradebook, or repeat it to add several together."
-            )
-        if graded:
-            written.append(book.fill(graded, chapters or found, page.parent, report))
-        else:
-            report(book.roster.path.name, "None of its students has a mark, so it is not copied.")
+    copy = book.fill(marks, chapters, page.parent, report) if book else None
     text = _as_csv(marks)
     if output:
         # Without a byte-order mark, Excel takes UTF-8 for the local code page.
         write_whole(output, text.encode("ascii" if text.isascii() else "utf-8-sig"))
     write_whole(page, _report.page(marks, findings).encode())
-    return Marking(text, findings, [*map(str, filter(None, (output, page))), *written])
+    return Marking(text, findings, [str(each) for each in (output, page, copy) if each])
 
 
 def _page_beside(output: Path | None) -> Path:
@@ -97,8 +85,8 @@ def _page_beside(output: Path | None) -> Path:
     page = Path("marks.html")
     if output:
         check_replaceable(output, _HEADER, "a file of marks as this command wrote it")
-        if output.suffix.lower() == ".html":
-            raise ValueError(f"{output} would be the page. Name a .csv file for the marks.")
+        if output.suffix.lower() in (".html", ".xlsx", ".xls", ".ods"):
+            raise ValueError(f"The marks are CSV text. Name a .csv file, not {output}.")
         if output.is_file() or not output.exists():  # and not a device, such as /dev/stdout
             page = output.with_suffix(".html")
     check_replaceable(page, _report.FIRST_LINE, "a page of marks")
