@@ -2,49 +2,45 @@
 
 import math
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sludgekit import units as u
 
-# The package's unit, then each unit of its kind with its size.
-_KINDS: dict[str, dict[str, float]] = {
-    "": {"%": 0.01},
-    "d": {"h": u.HOUR, "min": u.MINUTE},
-    "1/d": {"1/h": 1 / u.HOUR},
-    "°C": {"°F": 5 / 9},
-    "m": {"ft": u.FOOT, "µm": 1e-6},
-    "m²": {"ft²": u.FOOT**2},
-    "m³": {"ML": u.MEGALITRE, "L": u.LITRE, "ft³": u.FOOT**3, "gal": u.GALLON}
-    | {"million gal": u.MILLION_GALLONS, "MG": u.MILLION_GALLONS},
-    "m³/d": {"ML/d": u.MEGALITRE, "m³/h": 1 / u.HOUR, "L/s": u.LITRE / u.SECOND}
-    | {"L/h": u.LITRE / u.HOUR, "MGD": u.MGD, "gpm": u.GALLON / u.MINUTE, "gpd": u.GALLON},
-    "m/d": {"m/h": 1 / u.HOUR, "ft/h": u.FOOT / u.HOUR, "gpd/ft²": u.GALLON / u.FOOT**2},
-    "m²/d": {"cm²/s": u.CM**2 / u.SECOND},
-    "g": {"kg": u.KG, "lb": u.POUND},
-    "g/d": {"kg/d": u.KG, "kg/h": u.KG / u.HOUR, "lb/d": u.POUND, "lb/h": u.POUND / u.HOUR},
-    "g/m³": {"mg/L": 1, "kg/m³": u.KG, "g/L": u.KG},
-    "mL/g": {},
-    "m³/g": {"m³/kg": 1 / u.KG, "L/g": 1 / u.KG},
-    "g/m²/d": {"kg/m²/h": u.KG / u.HOUR, "lb/d/ft²": u.POUND / u.FOOT**2},
-    "g/m³/d": {"mg/L/h": 1 / u.HOUR, "lb/d per 1,000 ft³": u.POUND / (1000 * u.FOOT**3)},
-    "g m²/d³": {"kW": u.KILOWATT, "hp": u.HORSEPOWER},
-    "d²/m²": {"kg/kWh": u.KG / u.KILOWATT / u.HOUR, "lb/hp/h": u.POUND / u.HORSEPOWER / u.HOUR},
+# Spellings, size, and dimension as a letter for each power of mass, length or time.
+_UNITS: dict[str, tuple[float, Sequence[str]]] = {
+    name: (size, dimension)
+    for dimension, sizes in {
+        "": {"%": 0.01},
+        "T": {"week": 7, "d day": 1, "h hr hour": u.HOUR, "min minute": u.MINUTE}
+        | {"s sec second": u.SECOND},
+        "M": {"mg": u.MILLIGRAM, "g gram": 1, "kg kilogram": u.KG, "t tonne": u.TONNE}
+        | {"lb pound": u.POUND},
+        "L": {"µm": 1e-6, "mm": u.MM, "cm": u.CM, "m metre meter": 1, "ft foot feet": u.FOOT},
+        "LLL": {"mL ml": 1e-6, "l litre liter": u.LITRE, "ML Ml megalitre": u.MEGALITRE}
+        | {"gal gallon": u.GALLON, "MG mgal": u.MILLION_GALLONS},
+    }.items()
+    for names, size in sizes.items()
+    for name in names.split()
 }
-_SIZES = {name: size for base, kind in _KINDS.items() for name, size in ({base: 1} | kind).items()}
+_SPELLED_OUT = {
+    r"\bmgd\b": "Mgal/d", r"\bmld\b": "ML/d", r"\bgpd\b": "gal/d", r"\bgpm\b": "gal/min",
+    r"\bcfs\b": "ft3/s", r"\bppm\b": "mg/L", r"million (US )?gal\w*": "Mgal",
+    r"\b(?:square|sq\.?) ?(\w+)": r"\g<1>2", r"\b(?:cubic|cu\.?) (\w+)": r"\g<1>3",
+    r"\bper ?cent\b": "%", r"\b(per|an?) ": "/", r"\b(US|as|of)\b|^1(?=/)": "",
+}  # fmt: skip
 # What a US engineer uses in place of each. The rest, such as mg/L, are the same in both systems.
 _US = {
-    "°C": "°F", "m": "ft", "m²": "ft²", "m³": "million gal", "L": "gal",
-    "m³/d": "MGD", "ML/d": "MGD", "m/h": "ft/h", "m/d": "gpd/ft²",
-    "kg": "lb", "kg/d": "lb/d", "kg/h": "lb/h", "kg/m²/h": "lb/d/ft²",
-    "kg/m³": "mg/L", "m³/kg": "L/g", "kW": "hp", "kg/kWh": "lb/hp/h",
+    "°C": "°F", "m": "ft", "m²": "ft²", "m³": "million gal", "ML/d": "MGD", "m/h": "ft/h",
+    "m/d": "gpd/ft²", "kg": "lb", "kg/d": "lb/d", "kg/m³": "mg/L", "m³/kg": "L/g",
     "g/m³/d": "lb/d per 1,000 ft³",
 }  # fmt: skip
-_BASIS = re.compile(r" (O₂|[TVI]SS|COD|BOD₅|CaCO₃|N|P)\b")  # what is weighed
-# A comma parts thousands and nothing else, so that 1,5 is refused and not read as 15.
-_NUMBER = r"[-+]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.\d))(?:\.\d*)?(?:[eE][-+]?\d+)?"
-_TYPED = re.compile(rf"({_NUMBER})\s*(.*)")
+# Sizes that do not follow from the names. The models take a volume index in mL/g.
+_SIZES = {"°C": 1, "°F": 5 / 9, "mL/g": 1, "lb/d per 1,000 ft³": u.POUND / (1000 * u.FOOT**3)}
+# What is weighed, which is no part of a unit's size.
+BASIS = re.compile(r"(?:[ -]|(?<=g))((?i:(?:ML)?[TVI]?SS|[BC]OD[5₅]?|O[2₂]|CaCO[3₃]|N|P))\b")
+PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻₂₃₅−\u00a0\u2009\u202f", "0123456789-235-   ")
 
 
 def significant(value: float, digits: int = 4) -> str:
@@ -100,70 +96,56 @@ def unit_of(name: str, system: str = "SI") -> Unit:
     """
     if str(system).upper() not in ("SI", "US"):
         raise ValueError(f'units must be "SI" or "US", not {system!r}')
-    bare = _BASIS.sub("", name)
-    if system.upper() == "US" and bare in _US:
-        bare = _US[bare]
-        name = _with_basis(bare, _BASIS.search(name))
-    return Unit(name, _SIZES[bare], 32 if bare == "°F" else 0)
+    if system.upper() == "US" and bare(name) in _US:
+        name = with_basis(_US[bare(name)], name)
+    if name in _SIZES:
+        return Unit(name, _SIZES[name], 32 if name == "°F" else 0)
+    size, dimension = _measure(name)
+    if dimension.keys() - {"M", "L", "T"}:
+        raise ValueError(f"{name!r} is not a known unit")
+    return Unit(name, size)
 
 
-def base_of(name: str) -> str:
-    """The package's unit of the same kind."""
-    bare = _BASIS.sub("", name)
-    return next((base for base, kind in _KINDS.items() if bare in kind), bare)
+def bare(name: str) -> str:
+    return BASIS.sub("", name)
 
 
-def read(typed: object, like: str) -> tuple[float, Unit] | None:
-    """A number and its unit, which must be of a kind with `like`; None if they are not.
+def with_basis(name: str, other: str) -> str:
+    """The unit `name`, of whatever the `other` weighs: lb/d and "kg O₂/d" give "lb O₂/d"."""
+    basis = BASIS.search(other)
+    return re.sub(r"(?=/)|$", basis[0], bare(name), count=1) if basis else bare(name)
 
-    The unit may be left out only where both systems use the same one.
 
-    >>> read("5,000 m3/day", "ML/d")[0], read("54 F", "°C")[1].name, read(20, "ML/d")
-    (5000.0, '°F', None)
+def conversion(given: str, wanted: str) -> float | None:
+    """How many of the `wanted` unit make one of the `given`, if they measure the same thing.
+
+    >>> conversion("ML/d", "m³/d"), conversion("kg", "m³")
+    (1000.0, None)
     """
-    found = _TYPED.fullmatch(str(typed).strip().replace("−", "-"))
-    if not found:
+    if given.lower() == wanted.lower():
+        return 1
+    if wanted in ("m³", "m³/d", "ML/d", "MGD"):  # a plant is never in millilitres or milligrams
+        given = re.sub(r"^m[lLg]\b", lambda found: found[0].upper(), given)
+    bases = [set(BASIS.findall(unit.translate(PLAIN).lower())) for unit in (given, wanted)]
+    (size, dimension), (wanted_size, wanted_dimension) = _measure(given), _measure(wanted)
+    if dimension != wanted_dimension or (all(bases) and bases[0] != bases[1]):
         return None
-    known = {_folded(name): name for name in units_like(like)}
-    known |= {_folded(like): like} | ({} if _BASIS.sub("", like) in _US else {"": like})
-    name = known.get(_folded(found[2]))
-    return None if name is None else (float(found[1].replace(",", "")), unit_of(name))
+    return size / wanted_size
 
 
-def units_like(name: str) -> list[str]:
-    return [base_of(name), *_KINDS.get(base_of(name), {})]
-
-
-def _folded(name: str) -> str:
-    """The same for the ways that a keyboard spells one unit: m³/d, m3/day, M^3/d."""
-    name = unicodedata.normalize("NFKC", _BASIS.sub("", name.replace(" O2", ""))).lower()
-    name = re.sub(r"sq\.? ?(ft|m)", r"\g<1>2", name).replace("mld", "ml/d")
-    return re.sub(r"[\s^°]|deg|^1(?=/)|(?<=d)ays?|(?<=lb)s|(?<=gal)lons?", "", name)
-
-
-def restate(sentence: str, chosen: Mapping[str, Unit], digits: int) -> str:
-    """The sentence, with each of the package's units turned into the one `chosen` for it.
-
-    >>> restate("from 0 to 45 °C, not 60 °C", {"°C": unit_of("°F")}, digits=3)
-    'from 32 to 113 °F, not 140 °F'
-    """
-
-    def converted(match: re.Match[str]) -> str:
-        base, basis = _BASIS.sub("", match["unit"]), _BASIS.search(match["unit"])
-        if (unit := chosen.get(base, Unit(base))).name == base:
-            return match[0]
-
-        def number(old: re.Match[str]) -> str:
-            new = round(unit.number(float(old[0].replace(",", ""))), 12)
-            return brief(new, digits=digits)
-
-        name = _with_basis(_BASIS.sub("", unit.name), basis)
-        return f"{re.sub(_NUMBER, number, match['lead'])} {name}"
-
-    lead = rf"{_NUMBER}(?: to {_NUMBER})?|\bunit is|\bis in"
-    unit = rf"°C|(?:g(?:{_BASIS.pattern})?|m[²³]?)(?:/(?:m³|d|g))*"
-    return re.sub(rf"(?P<lead>{lead}) (?P<unit>{unit})(?![\w/])", converted, sentence)
-
-
-def _with_basis(name: str, basis: re.Match[str] | None) -> str:
-    return re.sub(r"(?=/)|$", basis[0], name, count=1) if basis else name
+def _measure(unit: str) -> tuple[float, dict[str, int]]:
+    """A unit's size and dimension. A word that is not known, such as "stages", is a dimension."""
+    unit = bare(unit.translate(PLAIN))
+    for pattern, replacement in _SPELLED_OUT.items():
+        unit = re.sub(pattern, replacement, unit, flags=re.IGNORECASE)
+    size, dimension, sign = 1.0, Counter[str](), 1
+    for name, exponent in re.findall(r"([^\W\d]+|[^][\s().·*])(?:(?:\^|\*\*)?(-?[1-3]))?", unit):
+        if name == "/":  # all that follows divides, as in kg/m²·h
+            sign, name = -1, exponent
+        if name:
+            word = name.lower().removesuffix("s") if len(name) > 2 else name.lower()
+            factor, letters = _UNITS.get(name) or _UNITS.get(word, (1, [word]))
+            power = sign * int(exponent or 1)
+            size *= factor**power
+            dimension.update({letter: power * letters.count(letter) for letter in letters})
+    return size, {letter: power for letter, power in dimension.items() if power}

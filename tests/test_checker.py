@@ -26,6 +26,10 @@ def calculation(answer, unit, **more):
         " 8.69 d ",
         "8.7 days.",
         "≈ 8.7",
+        "about 8.7 d",
+        "SRT = 8.69 d",
+        "8.69 [d]",
+        (8.69, "d"),
         "8,69",
         (8, 69),
         [8.69],
@@ -69,6 +73,12 @@ def test_a_number_is_taken_however_it_is_written(answer):
         (5.486, "kg/m²/h", "5.486 kg m⁻² h⁻¹"),
         (2.4, "1/d", "0.1 /h"),
         (4.2, "mg N/L", "4.2 mg/l"),
+        (4.2, "mg N/L", "4.2 mg-n/litre"),
+        (16.6, "ML/d", "16.6 ml/day"),
+        (16.6, "ML/d", "16.6 MLD"),
+        (23_430, "kg TSS", "23.43 t tss"),
+        (0.44, "m³/kg", "440 ml/g"),
+        (0.5, "L", "500 ml"),
         (-3, "kWh/d", "−3 kWh/d"),
     ],
 )
@@ -88,6 +98,7 @@ def test_what_is_not_one_number_of_the_right_kind_is_asked_for_again(answer):
 
 def test_a_unit_or_a_comma_cannot_make_a_wrong_answer_right():
     assert not calculation(8.69, "d").judge("8.69 h")
+    assert not calculation(8.69, "").judge("8.69 a")
     assert not calculation(8.69, "kg TSS").judge("8.69 kg VSS")
     assert "Taken as 8690 ML/d" in calculation(8.69, "ML/d").judge("8,690").text
 
@@ -127,6 +138,7 @@ def test_two_slips_are_found_together():
     problem = calculation(loading(), "kg/d", mistakes=Slips(loading, slips))
     assert list(problem.mistakes) == ["no return", "one tank"]
     assert problem.judge(70.1 / 3.3).slip == "no return and one tank"
+    assert "if no return, and also one tank." in problem.judge(70.1 / 3.3).text
     assert problem.judge(70.1 / 7.1 / 1000).slip.startswith("no return and the answer is in tonnes")
     assert (problem.judge(12).slip, problem.judge(9.87).slip) == ("", "no return")
 

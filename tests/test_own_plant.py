@@ -49,9 +49,20 @@ def test_a_design_in_us_units_is_the_models():
     assert 2.5 * 5e6 / (best.area / constants.foot**2) == number(us, "Overflow rate at the peak")
 
 
-@pytest.mark.parametrize("flow", ["18.927 ML/d", "18,927 m3/day", "219.06 l/s", "3472.2 GPM"])
+@pytest.mark.parametrize(
+    "flow",
+    [
+        *("18.927 ML/d", "18.927 ml/day", "18,927 m3/day", "788.63 m3/hr", "219.06 l/s"),
+        *("0.21906 m3/s", "3472.2 GPM", "5 MG/d", "5,000,000 gallons per day", "7.7361 cfs"),
+    ],
+)
 def test_one_flow_in_any_unit_gives_one_design(flow):
-    assert new(flow=flow, coldest="10°C").results == new().results
+    assert new(flow=flow).results == new().results
+
+
+@pytest.mark.parametrize("coldest", ["10°C", "10 ºC", "10 degrees C", "10 ℃", "50 Fahrenheit"])
+def test_one_temperature_in_any_spelling_gives_one_design(coldest):
+    assert new(coldest=coldest).results == new().results
 
 
 def test_the_rating_names_the_limit_and_the_month():
@@ -85,12 +96,16 @@ def test_a_page_in_us_units_has_no_si_answer(form):
         (new, {"flow": None}, "flow is missing"),
         (new, {"coldest": "130 F"}, "coldest must be from 32 to 113 °F, not 130 °F"),
         (new, {"flux_ratng": 0.7}, "flux_ratng is not used here: is it flux_rating?"),
+        (new, {"flow": None, "Flow": "5 MGD"}, "Flow is not used here: is it flow?"),
+        (new, {"warmest": "20 C"}, "warmest is not used here"),
+        (built, {"aeration": 4500}, "aeration must be a dictionary of supply, "),
+        (new, {"dsvi": None, "v0": "6 m/h", "n": "440 L/g"}, "n must be at most the limit of 50 "),
         (new, {"ssvi": 100}, "the sludge needs one of"),
         (new, {"reactor_law": LAWS["reactor_law"]}, "clarifier_law.cost is missing"),
         (
             new,
             LAWS | {"reactor_law": LAWS["reactor_law"] | {"smallest": "5 MG"}},
-            "reactor_law.largest must be above smallest (5 MG), not 4 MG",
+            "reactor_law.largest must be above smallest (5 million gal), not 4 million gal",
         ),
         (built, {"coldest": "80 F"}, "coldest must be at most the warmest of 77 °F, not 80 °F"),
         (built, {"aeration": {"supply": "1 kg/d", "peak_factor": 0}}, "aeration.peak_factor must"),
@@ -109,7 +124,10 @@ def test_the_air_is_blamed_in_its_own_unit():
 
 def test_improbable_values_are_on_the_page():
     assert "coldest month is 41 °C" in new(coldest="41 C").cautions[0]
-    assert "may not nitrify" in " ".join(built(srt=2, coldest="12 C").cautions)
+    assert "coldest month is 41.1 °C" in new(coldest="106 F").cautions[0]
+    young, cold, *_ = built(srt=2, coldest="12 C").cautions
+    assert young.startswith("The sludge age is 2 d")
+    assert cold.startswith("In the coldest month") and "may not nitrify" in cold
     assert not new().cautions and not built().cautions
 
 

@@ -30,7 +30,9 @@ def test_us_factors_agree_with_scipy():
         ("kg TSS", 453.6e3, "454 kg TSS", "1,000 lb TSS"),
         ("kg TSS/m³", 3500, "3.50 kg TSS/m³", "3,500 mg TSS/L"),
         ("mg N/L", 2, "2.00 mg N/L", "2.00 mg N/L"),
-        ("kg O₂/kWh", 1000 / (units.KILOWATT / 24), "1.00 kg O₂/kWh", "1.64 lb O₂/hp/h"),
+        ("g/m³/d", 16.018, "16.0 g/m³/d", "1.00 lb/d per 1,000 ft³"),
+        ("kg/m²/h", 24_000, "1.00 kg/m²/h", "1.00 kg/m²/h"),
+        ("cm²/s", 8.64, "1.00 cm²/s", "1.00 cm²/s"),
     ],
 )
 def test_a_value_shows_in_either_system(name, value, si, us):
@@ -39,6 +41,8 @@ def test_a_value_shows_in_either_system(name, value, si, us):
     assert unit.value(unit.number(value)) == pytest.approx(value)
 
 
-def test_an_unknown_system_is_refused():
+def test_an_unknown_system_or_unit_is_refused():
     with pytest.raises(ValueError, match='units must be "SI" or "US"'):
         unit_of("m", "imperial")
+    with pytest.raises(ValueError, match="not a known unit"):
+        unit_of("furlongs/d")

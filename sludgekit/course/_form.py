@@ -1,12 +1,14 @@
 """What an engineer types about a plant: read with its units, and refused in the same ones."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, fields
 from difflib import get_close_matches
 from typing import Any, Self
 
-from sludgekit._quantities import Unit, base_of, brief, read, restate, unit_of, units_like
+from sludgekit._quantities import BASIS, Unit, bare, brief, conversion, unit_of, with_basis
+from sludgekit.course._summary import Summary
 
 _NO_SIZE = ("cost", "exponent")
 # A label and an SI unit for each input. Its name is that of the model's argument.
@@ -63,7 +65,15 @@ _INPUTS = {
     for name in (*_NO_SIZE, "size", "smallest", "largest")
 }
 _LONGEST_TEXT = {"title": 100, "notes": 500}
-_IN_SENTENCES = ("ML/d", "m³", "m²", "m/h", "m³/kg", "°C", "kg/d", "mg/L", "g/m³/d")
+# The SI units of the page, and the package's own unit for each, which the models' sentences use.
+_BASES = {"ML/d": "m³/d", "m/h": "m/d", "m³/kg": "m³/g", "kg/d": "g/d", "mg/L": "g/m³"}
+_BASES |= {name: name for name in ("m³", "m²", "°C", "g/m³/d")}
+# A comma parts thousands and nothing else, so that 1,5 is refused and not read as 15.
+_NUMBER = r"[-+]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.\d))(?:\.\d*)?(?:[eE][-+]?\d+)?"
+_DEGREES = {
+    "°C": r"(?i)([°º]|deg\w*)? ?c(elsius)?|℃",
+    "°F": r"(?i)([°º]|deg\w*)? ?f(ahrenheit)?|℉",
+}
 
 
 class Form:
@@ -77,7 +87,7 @@ class Form:
         self.system = system
         self.inputs: dict[str, str] = {}
         self.defaults: dict[str, str] = {}
-        self._shown = {base_of(name): unit_of(name, system) for name in _IN_SENTENCES}
+        self._shown = {base: unit_of(name, system) for name, base in _BASES.items()}
         self._units: dict[str, Unit] = {}
         self._left: dict[str, Any] = {}
         for name, value in typed.items():
@@ -88,6 +98,11 @@ class Form:
         for name, most in _LONGEST_TEXT.items():
             if len(self._texts[name]) > most:
                 raise ValueError(f"{name} must be at most {most} characters, to fit on the page")
+        for name in self._left.keys() - _INPUTS.keys():
+            if keys := [key.partition(".")[2] for key in _INPUTS if key.startswith(f"{name}.")]:
+                raise ValueError(f"{name} must be a dictionary of {', '.join(keys)}")
+            near = "".join(f": is it {key}?" for key in get_close_matches(name, _INPUTS, n=1))
+            raise ValueError(f"{name} is not used here{near}")
 
     def has(self, group: str) -> bool:
         return any(name.partition(".")[0] == group for name in self._left)
@@ -102,11 +117,12 @@ class Form:
                 self.defaults[label] = brief(usual.number(default), usual.name)
             return default
         typed = self._left.pop(name)
-        if (found := read(typed, like)) is None:
-            wanted = f'a number with its unit, as in "12.5 {usual.name}"' if like else "a number"
-            others = f" (the units are {', '.join(units_like(like))})" if like else ""
-            raise ValueError(f"{name} must be {wanted}, not {typed!r}{others}")
-        number, unit = found
+        found = re.fullmatch(rf"({_NUMBER})\s*(.*)", str(typed).strip().replace("−", "-"))
+        if not (found and (unit := _unit(found[2], like))):
+            forms = dict.fromkeys(f'"12.5 {unit_of(like, each).name}"' for each in ("SI", "US"))
+            wanted = f"a number with its unit, as in {' or '.join(forms)}" if like else "a number"
+            raise ValueError(f"{name} must be {wanted}, not {typed!r}")
+        number = float(found[1].replace(",", ""))
         if number and not 1e-12 < abs(number) < 1e15:
             raise ValueError(f"{name} is too large or too small to compute with, at {typed}")
         self._units[name], value = unit, unit.value(number)
@@ -128,17 +144,19 @@ class Form:
     def show(self, value: Any, unit: str) -> str:
         return unit_of(unit, self.system).show(value)
 
-    def heading(self, usual_title: str) -> tuple[str, str]:
-        return self._texts.get("title") or usual_title, self._texts.get("notes", "")
-
-    def assumed(self) -> list[str]:
+    def summary(
+        self, title: str, cautions: Iterable[str], assumptions: list[str], **parts: Any
+    ) -> Summary:
+        """The page, with each caution once and in the page's units. A typed title is preferred."""
+        said = dict.fromkeys(_restate(each, self._shown, digits=3) for each in cautions)
         listed = "; ".join(f"{label}: {value}" for label, value in self.defaults.items())
-        return [f"Not given, and so assumed. {listed}."] if listed else []
-
-    def restate(self, cautions: Iterable[str]) -> list[str]:
-        """As sentences in the units of the page, each once."""
-        said = dict.fromkeys(restate(each, self._shown, digits=3) for each in cautions)
-        return [f"{each[0].upper()}{each[1:]}." for each in said]
+        return Summary(
+            heading=(self._texts["title"] or title, self._texts["notes"]),
+            inputs=self.inputs,
+            cautions=[f"{each[0].upper()}{each[1:]}." for each in said],
+            assumptions=assumptions + [f"Not given, and so assumed. {listed}."] * bool(listed),
+            **parts,
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -146,14 +164,50 @@ class Form:
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         """Reword a model's refusal in the units that were typed, and refuse what nothing used."""
         if error is None and self._left:
-            name = next(iter(self._left))
-            near = get_close_matches(name, sorted(_INPUTS.keys() - {name}), n=1)
-            raise ValueError(f"{name} is not used here" + "".join(f": is it {n}?" for n in near))
+            raise ValueError(f"{next(iter(self._left))} is not used here")
         sentence, subject = str(error), str(error).partition(" ")[0]
         was_never_read = subject in _INPUTS and subject not in self._units
         if isinstance(error, ValueError) and not was_never_read:
-            typed = {base_of(unit.name): unit for unit in self._units.values()}
-            if unit := self._units.get(subject):
-                typed[base_of(unit.name)] = unit
-                sentence = sentence.replace("m³ or m²", base_of(unit.name))
-            error.args = (restate(sentence, self._shown | typed, digits=5),)
+            typed = {_base(name): unit for name, unit in self._units.items()}
+            if subject in self._units:
+                typed[_base(subject)] = self._units[subject]
+                sentence = sentence.replace("m³ or m²", _base(subject))
+            error.args = (_restate(sentence, self._shown | typed, digits=5),)
+
+
+def _base(name: str) -> str:
+    return _BASES.get(bare(_INPUTS[name][1]), "")
+
+
+def _unit(typed: str, like: str) -> Unit | None:
+    """The unit, if it is of a kind with `like`. It may be left out where both systems agree."""
+    si, us = unit_of(like), unit_of(like, "US")
+    if like == "°C":
+        return next((unit for unit in (si, us) if re.fullmatch(_DEGREES[unit.name], typed)), None)
+    if not typed:
+        return si if si == us else None
+    if not (factor := conversion(typed, like)):
+        return None
+    size = factor * si.size
+    return next((unit for unit in (si, us) if math.isclose(unit.size, size)), Unit(typed, size))
+
+
+def _restate(sentence: str, chosen: Mapping[str, Unit], digits: int) -> str:
+    """The sentence, with each of the package's units turned into the one `chosen` for it.
+
+    >>> _restate("from 0 to 45 °C, not 60 °C", {"°C": unit_of("°F")}, digits=3)
+    'from 32 to 113 °F, not 140 °F'
+    """
+
+    def converted(match: re.Match[str]) -> str:
+        if not (unit := chosen.get(bare(match["unit"]))):
+            return match[0]
+
+        def number(old: re.Match[str]) -> str:
+            return brief(round(unit.number(float(old[0].replace(",", ""))), 12), digits=digits)
+
+        return f"{re.sub(_NUMBER, number, match['lead'])} {with_basis(unit.name, match['unit'])}"
+
+    lead = rf"{_NUMBER}(?: to {_NUMBER})?|\bunit is|\bis in"
+    unit = rf"°C|(?:g(?:{BASIS.pattern})?|m[²³]?)(?:/(?:m³|d|g))*"
+    return re.sub(rf"(?P<lead>{lead}) (?P<unit>{unit})(?![\w/])", converted, sentence)

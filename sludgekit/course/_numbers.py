@@ -2,57 +2,16 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
-from sludgekit import units
+from sludgekit._quantities import PLAIN, conversion
 
 _LONGEST_TEXT = 80
-
-# Spellings, size, and dimension as a letter for each power of mass, length or time.
-_UNITS: dict[str, tuple[float, Sequence[str]]] = {
-    name: (size, dimension)
-    for names, size, dimension in [
-        ("d day", 1, "T"),
-        ("h hr hour", units.HOUR, "T"),
-        ("min minute", units.MINUTE, "T"),
-        ("s sec second", units.SECOND, "T"),
-        ("mg", 1e-3, "M"),
-        ("g gram", 1, "M"),
-        ("kg kilogram", units.KG, "M"),
-        ("t tonne", units.TONNE, "M"),
-        ("lb pound", units.POUND, "M"),
-        ("mm", units.MM, "L"),
-        ("cm", units.CM, "L"),
-        ("m metre meter", 1, "L"),
-        ("ft foot feet", units.FOOT, "L"),
-        ("mL ml", 1e-6, "LLL"),
-        ("l litre liter", units.LITRE, "LLL"),
-        ("ML Ml megalitre", units.MEGALITRE, "LLL"),
-        ("gal gallon", units.GALLON, "LLL"),
-        ("MG mgal", 1e6 * units.GALLON, "LLL"),
-        ("%", 0.01, ""),
-    ]
-    for name in names.split()
-}
-_SPELLED_OUT = {
-    r"\bmgd\b|million (US )?gallons": lambda found: "Mgal/d" if len(found[0]) == 3 else "Mgal",
-    r"\bgp([dm])\b": lambda found: "gal/d" if found[1] in "dD" else "gal/min",
-    r"\b(square|sq|cubic|cu) (\w+)": lambda found: found[2] + ("2" if found[1][0] in "sS" else "3"),
-    r"\bper ?cent\b": "%",
-    r"\b(per|an?)\b": "/",
-    r"\bppm\b": "mg/L",
-    r"\b(US|as|of)\b|^1(?=/)": "",
-}
-# What is weighed is no part of a unit's size.
-_BASIS = re.compile(r"(?:\b|(?<=g))(?:(?:ML)?[TV]?SS|[BC]OD5?|O2|CaCO3|N|P)\b")
-_PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻₂₃₅−\u00a0\u2009\u202f", "0123456789-235-   ")
 _NUMBER = re.compile(
-    r"[~≈=\s]*(?P<sign>[-+]?)"
+    r"(?:[Aa]bout |[^\W\d]\w* ?[=≈])?[~≈=\s]*(?P<sign>[-+]?)"
     r"(?:(?P<grouped>[1-9]\d{0,2}(?:[, '_]\d{3})+(?!\d)(?:\.\d*)?)|(?P<plain>\d*[.,]\d+|\d+\.?))"
     r"(?:(?:[eE]|\s*[x×*]\s*10(?:\^|\*\*)?)(?P<power>[-+]?\d+))?(?P<unit>.*)"
 )
@@ -86,7 +45,7 @@ def read(answer: Any, unit: str, large: bool) -> Reading:
     Python reads both 35,000 and 35,0 as (35, 0). That is the first if a `large` number is due.
     """
     wanted = f" in {unit}" if unit else ""
-    text = _as_text(answer, large).translate(_PLAIN).strip()
+    text = _as_text(answer, large).translate(PLAIN).strip()
     found = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_TEXT else None
     if found:
         figures = re.sub("[, '_]", "", found["grouped"] or found["plain"].replace(",", "."))
@@ -117,23 +76,12 @@ def _as_text(answer: Any, large: bool) -> str:
                 return answer
             case Real() | Decimal() if not isinstance(answer, bool):
                 return f"{float(answer):.12g}"
+            case [Real() as number, str() as unit]:
+                return f"{_as_text(number, large)} {unit}"
             case [int(), *rest] if len(rest) < 4 and {*map(type, answer)} <= {int, float}:
                 if large or 0 not in rest:
                     return ",".join([str(answer[0]), *(str(part or "000") for part in rest)])
     return ""
-
-
-def conversion(given: str, wanted: str) -> float | None:
-    """How many of the `wanted` unit make one of the `given`, if they measure the same thing.
-
-    >>> conversion("ML/d", "m³/d"), conversion("kg", "m³")
-    (1000.0, None)
-    """
-    bases = [set(_BASIS.findall(unit.translate(_PLAIN))) for unit in (given, wanted)]
-    (size, dimension), (wanted_size, wanted_dimension) = _measure(given), _measure(wanted)
-    if dimension != wanted_dimension or (all(bases) and bases[0] != bases[1]):
-        return None
-    return size / wanted_size
 
 
 def other_units(unit: str) -> dict[str, float]:
@@ -146,21 +94,3 @@ def other_units(unit: str) -> dict[str, float]:
         for name, factor in factors.items()
         if factor and not math.isclose(factor, 1)
     }
-
-
-def _measure(unit: str) -> tuple[float, dict[str, int]]:
-    """A unit's size and dimension. A word that is not known, such as "stages", is a dimension."""
-    unit = _BASIS.sub("", unit.translate(_PLAIN))
-    for pattern, replacement in _SPELLED_OUT.items():
-        unit = re.sub(pattern, replacement, unit, flags=re.IGNORECASE)  # type: ignore[call-overload]
-    size, dimension, sign = 1.0, Counter[str](), 1
-    for name, exponent in re.findall(r"([^\W\d]+|[^\s().·*])(?:(?:\^|\*\*)?(-?[1-3]))?", unit):
-        if name == "/":  # all that follows divides, as in kg/m²·h
-            sign, name = -1, exponent
-        if name:
-            word = name.lower().removesuffix("s") if len(name) > 2 else name.lower()
-            factor, letters = _UNITS.get(name) or _UNITS.get(word, (1, [word]))
-            power = sign * int(exponent or 1)
-            size *= factor**power
-            dimension.update({letter: power * letters.count(letter) for letter in letters})
-    return size, {letter: power for letter, power in dimension.items() if power}

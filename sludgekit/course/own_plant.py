@@ -6,7 +6,7 @@ one of these forms, and docs/models/sizing.md lists the inputs.
 """
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -40,15 +40,14 @@ def least_cost(*, units: str = "SI", **typed: Any) -> Summary:
     cheap = np.extract(curve.total_cost < 1.02 * best.total_cost, curve.concentration)
     cheap = np.append(cheap, best.concentration)
     thinnest, thickest = (form.show(end, "kg TSS/m³") for end in (cheap.min(), cheap.max()))
-    return Summary(
-        form.heading("Least-cost design"),
+    return form.summary(
+        "Least-cost design",
         limit="The coldest month's sludge mass sets the reactor, and settling at the wet-weather "
         "peak sets the clarifiers. Cost alone chooses the concentration.",
-        inputs=form.inputs,
         results=_sizes(form, best)
         | {"Oxygen for COD, coldest month": form.show(best.mass.oxygen_demand, "kg O₂/d")},
-        cautions=form.restate(best.cautions),
-        assumptions=[*_SIZING, _AGE_IS_GIVEN, _COSTS, *form.assumed()],
+        cautions=best.cautions,
+        assumptions=[*_SIZING, _AGE_IS_GIVEN, _COSTS],
         draw=lambda ax: figures.cost_curves(ax, best, units=units),
         caption=f"Anything from {thinnest} to {thickest} is within 2% of the least cost.",
     )
@@ -78,14 +77,13 @@ def capacity(*, units: str = "SI", **typed: Any) -> Summary:
     solids = thickest.concentration * rated.flow / thickest.flow
     results |= _at_the_peak(form, plant["sludge"], peak, plant["area"], solids)
     cautions = _cautions(months, *(each.cautions for each in ratings.values()))
-    return Summary(
-        form.heading("Plant capacity"),
+    return form.summary(
+        "Plant capacity",
         limit=f"{str(rated.limit).capitalize()}, in the {month} month, holds the plant to "
         f"{form.show(rated.flow, 'ML/d')}.",
-        inputs=form.inputs,
         results=results,
-        cautions=form.restate(cautions + ([] if air else ["the aeration has not been checked"])),
-        assumptions=[*_SIZING, _AGE_IS_GIVEN, *form.assumed()],
+        cautions=cautions + ([] if air else ["the aeration has not been checked"]),
+        assumptions=[*_SIZING, _AGE_IS_GIVEN],
         draw=lambda ax: figures.capacity_crossing(ax, plant["sludge"], rated, units=units),
         caption=f"In the {month} month, the plant runs along the reactor's line up to the dot.",
     )
@@ -136,16 +134,17 @@ def nitrogen_removal(*, units: str = "SI", **typed: Any) -> Summary:
         for name, limit in permit.items()
         if limit is not None
     ]
-    return Summary(
-        form.heading("Nitrogen removal"),
+    cautions = _cautions(months, *((*each.cautions, *best.cautions) for each in (winter, summer)))
+    return form.summary(
+        "Nitrogen removal",
         limit=_nitrogen_limit(winter) + "".join(verdicts),
-        inputs=form.inputs,
         results=results | _sizes(form, best),
-        cautions=form.restate(_cautions(months, winter.cautions, summer.cautions, best.cautions)),
+        cautions=cautions,
         assumptions=[
             "Pairs of results are for the coldest and the warmest month, at a steady load. The "
             "effluent has no solids, and the clarifier removes no nitrate.",
-            *(*_SIZING, _COSTS, *form.assumed()),
+            *_SIZING,
+            _COSTS,
         ],
         draw=lambda ax: routes(ax, winter),
         caption="Where the nitrogen goes in the coldest month, in mg N for each litre of feed.",
@@ -173,10 +172,14 @@ def _months(form: Form) -> dict[str, float]:
     return months
 
 
-def _cautions(months: dict[str, float], *models: Iterable[str]) -> list[str]:
-    """The models' cautions, with those on temperature replaced by ones that name the month."""
-    said = [each for model in models for each in model if not each.startswith("the temperature")]
-    return [*improbable(**months), *said]
+def _cautions(months: dict[str, float], *seasons: Sequence[str]) -> list[str]:
+    """The models' cautions for each of the `months`, which is named unless both have them."""
+    return list(improbable(**months)) + [
+        each if all(each in other for other in seasons) else f"in the {month} month, {each}"
+        for month, season in zip(months, seasons, strict=True)
+        for each in season
+        if not each.startswith("the temperature")
+    ]
 
 
 def _phosphorus(form: Form) -> sizing.PhosphorusRemoval | None:
@@ -187,7 +190,9 @@ def _settling(form: Form) -> dict[str, Any]:
     if sum(map(form.has, ("dsvi", "ssvi", "v0"))) != 1:
         raise ValueError("the sludge needs one of dsvi, ssvi, or v0 with n")
     if form.has("v0"):
-        sludge = form.record(Vesilind)
+        v0, n = form.take("v0"), form.take("n")
+        _checks.at_most("n", n, "the limit", 0.05, "m³/g")  # the law itself would blame the unit
+        sludge = Vesilind(v0, n)
     elif form.has("ssvi"):
         sludge = Vesilind.from_ssvi(form.take("ssvi"))
     else:

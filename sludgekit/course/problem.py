@@ -187,7 +187,7 @@ class Calculation(Problem):
         number, miss = reading.number, self._miss(reading.number)
         fits = explanations(reading, self.answer, self.unit, self.mistakes, self.tolerance)
         slips = [" and ".join(fit) for fit in fits]
-        named = f"the number you get if {', or if '.join(slips)}."
+        named = f"the number you get if {', or if '.join(map(', and also '.join, fits))}."
         if miss < 0.1 and abs(number - self.answer) <= reading.rounding * abs(number):
             also = f" It is also near {named}" if slips else ""
             return f"Close: keep more digits.{also}", ", or ".join([_ROUNDED, *slips])
