@@ -128,6 +128,7 @@ def test_improbable_values_are_on_the_page():
     young, cold, *_ = built(srt=2, coldest="12 C").cautions
     assert young.startswith("The sludge age is 2 d")
     assert cold.startswith("In the coldest month") and "may not nitrify" in cold
+    assert "check the area's unit" in built(area="30,000 m2").cautions[-1]
     assert not new().cautions and not built().cautions
 
 

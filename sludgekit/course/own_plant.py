@@ -27,6 +27,7 @@ _SIZING = (
     "Ekama's steady-state model and constants, with all the biodegradable COD used.",
     "The return pumps are large enough. The least return flow shown is for an ideal clarifier.",
 )
+_LOWEST_OVERFLOW = 10  # m/d, chosen to catch square feet typed as square metres
 _AGE_IS_GIVEN = "The sludge age is given: nothing here shows that it meets the permit."
 _COSTS = "Cost is that of building the two basins, with nothing for air, pumping or land."
 
@@ -77,6 +78,8 @@ def capacity(*, units: str = "SI", **typed: Any) -> Summary:
     solids = thickest.concentration * rated.flow / thickest.flow
     results |= _at_the_peak(form, plant["sludge"], peak, plant["area"], solids)
     cautions = _cautions(months, *(each.cautions for each in ratings.values()))
+    if peak / plant["area"] < _LOWEST_OVERFLOW:
+        cautions.append("the overflow rate at the peak is unusually low: check the area's unit")
     return form.summary(
         "Plant capacity",
         limit=f"{str(rated.limit).capitalize()}, in the {month} month, holds the plant to "
