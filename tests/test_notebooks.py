@@ -113,5 +113,7 @@ def test_stored_notebook_is_clean(path):
     assert not re.search("nbval[-_]|raises-exception", text, re.IGNORECASE)
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
     assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
+    pictures = [output for output in outputs if "image/png" in output.get("data", {})]
+    assert all(picture["metadata"]["image/png"]["alt"] for picture in pictures)
     for link in re.findall(r"\]\((\d\d_\w+\.ipynb)", text):
         assert (NOTEBOOKS / link).exists(), link

@@ -31,6 +31,8 @@ def refresh(path: Path) -> None:
         cell.metadata = {key: value for key, value in cell.metadata.items() if key == "tags"}
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(WIDGET_VIEW, None)
+        if "outputs" in cell:  # the bar of a slow run was a widget and nothing else
+            cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
 
 
