@@ -88,7 +88,7 @@ class BurgerDiehl(LayeredClarifier):
 
     @cached_property
     def _above_inlet(self) -> Array:
-        return np.arange(self.layers - 1) < self.feed_layer
+        return as_array(np.arange(self.layers - 1) < self.feed_layer)
 
     @cached_property
     def _currents(self) -> tuple[Array, Array]:

@@ -66,7 +66,7 @@ def integrate(
 
     `links` is zero where a rate (row) cannot depend on a concentration (column).
     """
-    jacobian = _jacobian(rates, np.ones((start.size,) * 2, bool) if links is None else links > 0)
+    jacobian = _jacobian(rates, np.ones((start.size,) * 2) if links is None else links)
     options = {"Dfun": jacobian, "rtol": tolerance, "atol": tolerance * _NEGLIGIBLE}
     states, state = [start[np.newaxis]], start
     # On the way to rest, each tenfold stretch of time is about as much work as the last.
@@ -98,8 +98,8 @@ def _jacobian(rates: Rates, links: Array) -> Callable[[float, Array], Array]:
 
     Concentrations that act on no rate in common are nudged together, to keep the stack short.
     """
-    groups, reached = np.zeros(len(links), dtype=int), np.zeros_like(links)
-    for column, acted_on in enumerate(links.T):
+    groups, reached = np.zeros(len(links), dtype=int), np.zeros(links.shape, dtype=bool)
+    for column, acted_on in enumerate(links.T > 0):
         groups[column] = reached[:, acted_on].any(axis=1).argmin()
         reached[groups[column]] |= acted_on
     nudged = groups == np.arange(-1, groups.max() + 1)[:, np.newaxis]  # none, in the first row
