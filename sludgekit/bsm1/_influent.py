@@ -169,7 +169,6 @@ class Fractionation(Record):
         _checks.between(0, MOST_ALKALINITY, alkalinity=alkalinity)
         if ammonia is not None:
             _checks.non_negative(ammonia=ammonia)
-            _checks._require_one_shape({"cod": cod, "tkn": tkn, "ammonia": ammonia})
             _checks.at_most("ammonia", ammonia, "the tkn", tkn, "g N/m³")
         shares = self._of_cod | {"XS": max(1 - sum(self._of_cod.values()), 0)}
         parts = {name: share * as_array(cod) for name, share in shares.items()}

@@ -169,7 +169,9 @@ class _Operation:
                     f"{name} sets {key}, which belongs to a loop. Give that loop's set point, as "
                     f'"{self._looped[key]}", or leave the loop out of the plant.'
                 )
-            _checks.kind(float, **{f"{name} for {key}": value})
-            _checks.between(0, most(key), **{f"{name} for {key}": value})
+            order = {f"{name} for {key}": value}
+            _checks.kind(float, **order)
+            _checks.non_negative(**order)
+            _checks.between(0, most(key), **order)
             self._orders[self._names.index(key)] = value
         _steady.check_flows(self.balances.plant, self._orders, least_flow)

@@ -126,7 +126,7 @@ def least_oxygen(draw: Draw) -> Design:
         safe="above",
         mistakes={
             "you keep the benchmark's set point": 2,
-            "you give the $k_La$ that holds it": least.settings["kla5"],
+            "you give the $k_La$ that holds it": float(least.settings["kla5"]),
             "you give the oxygen in tank 4": least.tanks["SO"][3],
         },
         outcome=lambda chosen: f"That leaves {apart(ammonia(chosen), limit, 2)} mg N/L of ammonia.",
