@@ -9,6 +9,8 @@ from sludgekit import asm1, bsm1
 from sludgekit.course._replies import apart, claims
 from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 
+__all__ = ["PROBLEMS"]
+
 
 @cache
 def _effluent(air: float, waste: float = 385) -> asm1.Concentrations:

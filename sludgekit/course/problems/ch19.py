@@ -10,6 +10,8 @@ from sludgekit import bsm1
 from sludgekit.course._replies import apart, claims
 from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 
+__all__ = ["PROBLEMS"]
+
 
 @cache
 def _at_rest(oxygen: float, waste: float = 385) -> bsm1.State:
