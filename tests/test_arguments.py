@@ -52,6 +52,7 @@ BEST = tower.optimize(PLANT)
 DEMAND = aeration.demand(BEST, cod_per_bod=1.47)
 TAKACS = dynamics.Takacs()
 LAYERED = dynamics.LayeredClarifier(TAKACS, 400, 3, layers=3)
+COMPRESSING = dynamics.BurgerDiehl(TAKACS, 400, 3, layers=3)
 BUILT = dynamics.Plant(MONOD, LAYERED, 4000)
 DRY = dynamics.Conditions(10_000, 300, 6000, 80)
 RUN = dynamics.simulate(BUILT, DRY, days=0.1)
@@ -64,7 +65,7 @@ PARAMETERS = [
     *GROWTH_LAWS,
     *SETTLING_LAWS,
     *(ENZYME, PROCESS, LIMITS, clarifier.Naito(), STAGE, BED, CELLS, CORRELATION, RULE),
-    *(WATER, sizing.HETEROTROPHS, sizing.REACTOR_COST, TAKACS, LAYERED, BUILT, DRY),
+    *(WATER, sizing.HETEROTROPHS, sizing.REACTOR_COST, TAKACS, LAYERED, COMPRESSING, BUILT, DRY),
     sizing.PhosphorusRemoval(0.25, 0.8),
     sizing.Aeration(8e6),
     dynamics.BurgerDiehl(TAKACS, 400, 3, layers=3),
