@@ -16,7 +16,8 @@ from scipy.optimize import minimize
 from sludgekit import _checks, tower
 from sludgekit._arrays import Array
 from sludgekit._checks import InfeasibleError
-from sludgekit._records import Record, quantity, significant
+from sludgekit._quantities import significant
+from sludgekit._records import Record, quantity
 from sludgekit.constrained import COD_PER_CELLS
 
 __all__ = ["OXYGEN_IN_AIR", "Demand", "demand", "smallest_tower"]
@@ -27,7 +28,7 @@ OXYGEN_IN_AIR = 0.2095 * 32.0 * constants.atm / (constants.R * (constants.zero_C
 _RECYCLE_RANGE = (1e-3, 10.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Demand(Record):
     """The oxygen that a tower uses. Arrays hold a value for each stage, from the bottom up."""
 

@@ -21,7 +21,7 @@ FRONT = ("sludgekit.course", *COMMANDS)
 WITH_PANDAS = ("sludgekit.literature", "sludgekit.tables", "sludgekit.analyses")
 MODELS = [name for name in SOURCES if not name.startswith(FRONT + WITH_PANDAS)]
 UNLISTED = {"sludgekit.classroom", "sludgekit.course.figures.fits", "sludgekit.course.problems"}
-UNLISTED |= {f"sludgekit.course.problems.ch{number}" for number in (12, 13, 18, 19)}
+UNLISTED |= {"sludgekit.course.problems.ch16"}
 
 
 def imports(module):

@@ -33,15 +33,10 @@ class BurgerDiehl(LayeredClarifier):
     """
 
     layers: int = quantity(default=30)
-    critical: float = quantity("g/m³", default=8 * KG)
-    stiffness: float = quantity("m", default=2.0)
-    mixing: float = quantity("m", default=0.4)
-    mixing_reach: float = quantity("m", default=1.0)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _checks.positive(critical=self.critical, mixing_reach=self.mixing_reach)
-        _checks.non_negative(stiffness=self.stiffness, mixing=self.mixing)
+    critical: float = quantity("g/m³", _checks.positive, default=8 * KG)
+    stiffness: float = quantity("m", _checks.non_negative, default=2.0)
+    mixing: float = quantity("m", _checks.non_negative, default=0.4)
+    mixing_reach: float = quantity("m", _checks.positive, default=1.0)
 
     def _settled(self, solids: Array, mlss: Any, inflow: Any, underflow: Any) -> Array:
         # Godunov's rule on water and gravity together: the least flux of any concentration between

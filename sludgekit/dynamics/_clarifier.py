@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from sludgekit import _checks
 from sludgekit._arrays import Array, Floats, as_array, plain
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, quantity
 from sludgekit.dynamics import _solver
 from sludgekit.dynamics._patterns import Varying, as_pattern
 from sludgekit.settling import Vesilind
@@ -22,7 +22,7 @@ _MOST_LAYERS = 500
 
 
 @dataclass(frozen=True)
-class Takacs(Record):
+class Takacs(Checked):
     """Vesilind's law, less a term for the small flocs of thin sludge, which sink slowly.
 
         v_s = v₀ [exp(−n X*) − exp(−r_p X*)], at most `fastest`;  X* = X − f_ns X_feed, at least 0
@@ -36,15 +36,13 @@ class Takacs(Record):
     """
 
     hindered: Vesilind = _BSM1_HINDERED
-    flocculant: float = quantity("m³/g", default=2.86e-3)
-    fastest: float = quantity("m/d", default=250.0, also="m/h")
-    non_settleable: float = quantity("of the feed's solids", default=0.00228)
+    flocculant: float = quantity("m³/g", _checks.positive, default=2.86e-3)
+    fastest: float = quantity("m/d", _checks.positive, default=250.0, also="m/h")
+    non_settleable: float = quantity("of the feed's solids", _checks.fraction, default=0.00228)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
+        super().__post_init__()
         self.hindered._require_one("hindered")
-        _checks.positive(flocculant=self.flocculant, fastest=self.fastest)
-        _checks.fraction(non_settleable=self.non_settleable)
         if self.flocculant <= self.hindered.n:
             raise ValueError(
                 f"flocculant must exceed Vesilind's n ({self.hindered.n:g}), "
@@ -70,7 +68,7 @@ class Takacs(Record):
 
 
 @dataclass(frozen=True)
-class LayeredClarifier(Record):
+class LayeredClarifier(Checked):
     """A clarifier of equal, mixed layers. Water rises above the feed layer and falls below it.
 
     Between two layers, solids settle at the lesser of the flux that the upper can give and the
@@ -85,18 +83,16 @@ class LayeredClarifier(Record):
     """
 
     sludge: Takacs
-    area: float = quantity("m²")
-    depth: float = quantity("m")
+    area: float = quantity("m²", _checks.positive)
+    depth: float = quantity("m", _checks.positive)
     layers: int = quantity(default=20)
-    feed_level: float = quantity("of the depth", default=0.45)
+    feed_level: float = quantity("of the depth", _checks.fraction, default=0.45)
 
     def __post_init__(self) -> None:
         if isinstance(self.sludge, Vesilind):
             raise ValueError("sludge must be a Takacs law; wrap a Vesilind law as Takacs(law)")
-        _checks.field_kinds(self)
-        _checks.positive(area=self.area, depth=self.depth)
+        super().__post_init__()
         _checks.count(_MOST_LAYERS, layers=self.layers)
-        _checks.fraction(feed_level=self.feed_level)
 
     @property
     def depths(self) -> Array:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sludgekit import _checks
 from sludgekit._arrays import Array
-from sludgekit._records import Record, quantity
+from sludgekit._records import Checked, Record, quantity
 from sludgekit.dynamics._clarifier import LayeredClarifier
 from sludgekit.dynamics._patterns import Pattern, Varying, as_pattern
 from sludgekit.dynamics._solver import neighbours
@@ -66,7 +66,7 @@ class Conditions(Record):
 
 
 @dataclass(frozen=True)
-class Plant(Record):
+class Plant(Checked):
     """A built plant: `volume` in all, in equal stages, and its clarifier.
 
     `stages` is a number of tanks in series, or a `tower.Structure`. A `clarifier` of None is the
@@ -76,15 +76,13 @@ class Plant(Record):
 
     growth: GrowthLaw
     clarifier: LayeredClarifier | None
-    volume: float = quantity("m³")
+    volume: float = quantity("m³", _checks.positive)
     stages: int | Structure = 1
-    bod_per_solids: float = quantity("g BOD/g solids", default=0.5)
+    bod_per_solids: float = quantity("g BOD/g solids", _checks.non_negative, default=0.5)
 
     def __post_init__(self) -> None:
-        _checks.field_kinds(self)
+        super().__post_init__()
         self.growth._require_one("growth")
-        _checks.positive(volume=self.volume)
-        _checks.non_negative(bod_per_solids=self.bod_per_solids)
         if not isinstance(self.stages, Structure):
             _checks.count(stages=self.stages)
 

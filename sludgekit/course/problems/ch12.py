@@ -3,17 +3,12 @@
 import math
 
 from sludgekit import aeration, tower, uncertainty
-from sludgekit.course.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-    apart,
-)
+from sludgekit.course._replies import apart
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.units import KG
+
+__all__ = ["PROBLEMS"]
 
 _COD_PER_BOD = 1.47
 
@@ -67,6 +62,16 @@ def air_for_a_tank(draw: Draw) -> Calculation:
         oxygen = f_s * flow * (feed - left) - f_x * round(grown, -3)
         return oxygen / (share * round(aeration.OXYGEN_IN_AIR))
 
+    slips = {
+        "all of the oxygen blown in dissolves": {"share": 1},
+        "you use the share that does not dissolve": {"share": 1 - percent / 100},
+        "the COD that leaves as sludge is not subtracted": {"f_x": 0},
+        "the COD of the sludge is added": {"f_x": -1.42},
+        "the solids are not converted to COD": {"f_x": 1},
+        "the BOD is not converted to COD": {"f_s": 1},
+        "the BOD left in the effluent is ignored": {"left": 0},
+        "you give the oxygen, in kg/d": need.total / KG,
+    }
     return Calculation(
         title="air for a tank",
         question=f"A tank treats {flow:,} m³/d, and brings its BOD from {feed} down to "
@@ -76,19 +81,7 @@ def air_for_a_tank(draw: Draw) -> Calculation:
         f"{percent}% of the oxygen blown in. What is the least air flow, in m³/d?",
         answer=air,
         unit="m³/d",
-        mistakes=Slips(
-            by_hand,
-            {
-                "all of the oxygen blown in dissolves": {"share": 1},
-                "you use the share that does not dissolve": {"share": 1 - percent / 100},
-                "the COD that leaves as sludge is not subtracted": {"f_x": 0},
-                "the COD of the sludge is added": {"f_x": -1.42},
-                "the solids are not converted to COD": {"f_x": 1},
-                "the BOD is not converted to COD": {"f_s": 1},
-                "the BOD left in the effluent is ignored": {"left": 0},
-                "you give the oxygen, in kg/d": need.total / KG,
-            },
-        ),
+        mistakes=Slips(by_hand, slips),
         hint="The COD removed is either in the new solids or was cancelled by oxygen.",
         solution=f"The COD removed is {eaten / KG:,.0f} kg/d, and the solids hold "
         f"{(eaten - need.total) / KG:,.0f} kg/d of it. The other {need.total / KG:,.0f} kg/d is "
@@ -118,6 +111,13 @@ def margin_for_a_bad_case(draw: Draw) -> Design:
         bod = uncertainty.best_effluent(best, real, chosen)
         return f"Run at its best, that plant leaves {apart(bod, 20, 1)} mg/L of BOD."
 
+    slips = {
+        "you add up elasticities, which hold only for small changes": linear,
+        "the feed is left at its design value": {"feed": PLANT.feed},
+        "the growth rate is left at its design value": {"mu_max": PLANT.growth.mu_max},
+        "you design afresh, and compare the total volumes": redesigned,
+        "you give the margin, and not the factor": factor - 1,
+    }
     return Design(
         title="a margin for a bad case",
         question="This chapter's single-tank optimum is to be enlarged, tank and clarifier by the "
@@ -127,17 +127,7 @@ def margin_for_a_bad_case(draw: Draw) -> Design:
         unit="",
         tolerance=0.01,
         safe="above",
-        mistakes=Slips(
-            needed,
-            {
-                "you add up elasticities, which hold only for small changes": linear,
-                "the feed is left at its design value": {"feed": PLANT.feed},
-                "the growth rate is left at its design value": {"mu_max": PLANT.growth.mu_max},
-                "you design afresh, and compare the total volumes": redesigned,
-                "you give the margin, and not the factor": factor - 1,
-            },
-            pairs=False,
-        ),
+        mistakes=Slips(needed, slips, pairs=False),
         outcome=outcome,
         hint="Make the real plant with `uncertainty.vary`. Then try factors in "
         "`uncertainty.best_effluent(best, real, factor)`.",

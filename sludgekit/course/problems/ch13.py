@@ -7,18 +7,13 @@ from functools import cache
 import numpy as np
 
 from sludgekit import clarifier, cstr, dynamics
-from sludgekit.course.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-    apart,
-)
+from sludgekit.course._replies import apart
+from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.dynamics import BurgerDiehl, Conditions, Plant, Takacs, pulse
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.units import HOUR, KG
+
+__all__ = ["PROBLEMS"]
 
 _CLARIFIER = BurgerDiehl(Takacs(), area=400, depth=3)
 _DRY = Conditions(flow=10_000, feed=300, return_flow=6000, waste_flow=80)
@@ -66,14 +61,19 @@ def filling_rate(draw: Draw) -> Calculation:
     def piling(
         inflow: float = flow + return_flow, drawn: float = return_flow, area: float = area
     ) -> float:
-        return (
-            (inflow * mlss - area * float(clarifier.limiting_flux(sludge, drawn / area).flux))
-            * HOUR
-            / KG
-        )
+        limit = float(clarifier.limiting_flux(sludge, drawn / area).flux)
+        return (inflow * mlss - area * limit) * HOUR / KG
 
     arriving = (flow + return_flow) * mlss * HOUR / KG
     passed = arriving - piling()
+    slips = {
+        "the return flow is left out of the load": {"inflow": flow},
+        "you take the chapter's usual return flow for $u$": {"drawn": 6000},
+        "nothing is taken to leave by the floor": arriving,
+        "you give what leaves by the floor": passed,
+        "the underflow is taken to be as thin as the mixed liquor": flow * mlss * HOUR / KG,
+        "you give the rate for each square metre": piling() / area,
+    }
     return Calculation(
         title="how fast the clarifier fills",
         question=f"The flow jumps to {flow:,} m³/d, with {return_flow:,} m³/d returned and "
@@ -82,17 +82,7 @@ def filling_rate(draw: Draw) -> Calculation:
         "floor is carrying its limiting flux, in kg/h? Neglect wasting and the effluent's solids.",
         answer=arriving - passed,
         unit="kg/h",
-        mistakes=Slips(
-            piling,
-            {
-                "the return flow is left out of the load": {"inflow": flow},
-                "you take the chapter's usual return flow for $u$": {"drawn": 6000},
-                "nothing is taken to leave by the floor": arriving,
-                "you give what leaves by the floor": passed,
-                "the underflow is taken to be as thin as the mixed liquor": flow * mlss * HOUR / KG,
-                "you give the rate for each square metre": piling() / area,
-            },
-        ),
+        mistakes=Slips(piling, slips),
         hint="In comes $(Q + Q_r)X$. Out goes $A\\,G_L$, from `clarifier.limiting_flux`.",
         solution=f"$(Q + Q_r)X$ = {arriving:,.0f} kg/h arrive. At $u$ = {return_flow / area:g} m/d "
         f"the floor passes $A\\,G_L$ = {passed:,.0f} kg/h, which leaves {arriving - passed:,.0f} "
@@ -110,6 +100,13 @@ def stepped_liquor(draw: Draw) -> Calculation:
 
     last = thinned()
     first = (3 * mlss - last) / 2
+    slips = {
+        "the return flow is left out": {"ratio": 0},
+        "the two shares of the feed are swapped": {"share": 1 - share},
+        "the stepped feed enters the second stage": {"upstream": 1},
+        "the first two stages keep their old concentration": mlss * last / first,
+        "you give the concentration in the first two stages": first,
+    }
     return Calculation(
         title="where step feed puts the sludge",
         question=f"Three equal stages hold {mlss:,} mg/L. You lead {share:.0%} of the feed to the "
@@ -118,16 +115,7 @@ def stepped_liquor(draw: Draw) -> Calculation:
         "take the mass of sludge in the three stages to be unchanged.",
         answer=last,
         unit="mg/L",
-        mistakes=Slips(
-            thinned,
-            {
-                "the return flow is left out": {"ratio": 0},
-                "the two shares of the feed are swapped": {"share": 1 - share},
-                "the stepped feed enters the second stage": {"upstream": 1},
-                "the first two stages keep their old concentration": mlss * last / first,
-                "you give the concentration in the first two stages": first,
-            },
-        ),
+        mistakes=Slips(thinned, slips),
         hint="The same solids pass through every stage, so $X$ is inversely proportional to the "
         f"flow through a stage. The three concentrations still average {mlss:,} mg/L.",
         solution=f"The first two stages carry {1 - share + ratio:.2f} $Q$ and the third "
@@ -179,6 +167,13 @@ def regrowth(draw: Draw) -> Calculation:
     days = dynamics.recovery_time(run.times, run.mlss, after=0, low=0.95 * float(tank.biomass))
     time_constant = 1 / (1 / srt + GROWTH.decay)
     folds = math.log(missing / 0.05)
+    slips = {
+        "decay is left out of the time constant": {"decay": 0},
+        "decay is subtracted in the time constant": {"decay": -GROWTH.decay},
+        "you stop at the time constant": {"folds": 1},
+        "you take log₁₀ for ln": {"folds": folds / math.log(10)},
+        "you wait until 5% of the shortfall is left": {"folds": math.log(20)},
+    }
     return Calculation(
         title="growing it back",
         question=f"A storm has carried off {missing:.0%} of a plant's sludge. The sludge age is "
@@ -187,16 +182,7 @@ def regrowth(draw: Draw) -> Calculation:
         answer=days,
         unit="d",
         tolerance=0.05,
-        mistakes=Slips(
-            lambda decay=GROWTH.decay, folds=folds: folds / (1 / srt + decay),
-            {
-                "decay is left out of the time constant": {"decay": 0},
-                "decay is subtracted in the time constant": {"decay": -GROWTH.decay},
-                "you stop at the time constant": {"folds": 1},
-                "you take log₁₀ for ln": {"folds": folds / math.log(10)},
-                "you wait until 5% of the shortfall is left": {"folds": math.log(20)},
-            },
-        ),
+        mistakes=Slips(lambda decay=GROWTH.decay, folds=folds: folds / (1 / srt + decay), slips),
         hint="The shortfall shrinks as $e^{-t/\\tau}$, with $1/\\tau = 1/\\theta_c + k_d$.",
         solution=f"$\\tau$ = {time_constant:.2f} d, and $\\tau \\ln({missing}/0.05)$ = "
         f"{time_constant * folds:.1f} d. The full model gives {days:.1f} d.",
