@@ -19,8 +19,10 @@ from numpy.typing import ArrayLike
 from sludgekit import (
     InfeasibleError,
     aeration,
+    asm1,
     batch,
     bod_decay,
+    bsm1,
     clarifier,
     constrained,
     cstr,
@@ -62,6 +64,7 @@ CORRELATION = dimensionless.Correlation(1, 1, 1)
 RULE = scaleup.TwoPortions(0.1, 0.05, 0.3, 0.1, 1000)
 FEED = nitrogen.Feed(WATER, 60, 45, 1.8, 146, 250)
 PARAMETERS = [
+    *(asm1.Parameters(), bsm1.Plant(), bsm1.OXYGEN_LOOP, bsm1.Fractionation()),
     *GROWTH_LAWS,
     *SETTLING_LAWS,
     *(ENZYME, PROCESS, LIMITS, clarifier.Naito(), STAGE, BED, CELLS, CORRELATION, RULE),
@@ -171,6 +174,20 @@ CALLS = [
     call(LAYERED.steady_profile, inflow=16_000, mlss=3000, underflow=6000),
     call(LAYERED.simulate, inflow=16_000, mlss=3000, underflow=6000, days=0.1),
     call(DRY.at, 1),
+    call(asm1.matrix),
+    call(asm1.composition),
+    call(asm1.continuity, asm1.matrix()),
+    call(asm1.rates, {"SS": 10, "XBH": 2000, "SO": 2}),
+    call(asm1.batch, {"SS": 10, "XBH": 2000, "SNH": 20, "SALK": 7}, 240, 0.01),
+    call(bsm1.Influent, 10_000, {"SS": 200, "SNH": 30}, [0, 1]),
+    call(bsm1.weather, "dry"),
+    call(bsm1.steady_state, bsm1.Plant()),
+    call(
+        bsm1.simulate,
+        bsm1.Plant(),
+        bsm1.weather("dry").first(0.05),
+        start=bsm1.steady_state(bsm1.Plant()),
+    ),
     call(RUN.at, 0.05),
     call(RUN.blanket),
     call(bod_decay.plug_flow, 100, 1, 2),
@@ -201,10 +218,10 @@ every_call = pytest.mark.parametrize(("function", "arguments"), CALLS)
 WRONG = [math.nan, -math.inf, "12", 1j, {1.5}, [[1, 2], [3]], [1, None], TANK, settling.Vesilind]
 # Of those: what one argument may be, and a class where any callable is taken on trust.
 PASSABLE = [("state", TANK), ("base", TANK), ("low", -math.inf)]
-PASSABLE += [(name, settling.Vesilind) for name in ("model", "progress")]
+PASSABLE += [(name, settling.Vesilind) for name in ("model", "progress", "controller")]
 EXTREME = [None, True, -1, 0, 1e-300, 1e-12, 1.5, 1e12, 1e300, math.inf, [], [1, 2], [[1], [2]]]
 MAY_BE_NEGATIVE = {"exponent", "reynolds_exponent", "schmidt_exponent", "growth_rate", "lost"}
-MAY_BE_NEGATIVE |= {"Enzyme.rate"}
+MAY_BE_NEGATIVE |= {"Enzyme.rate", "gain", "bias"}
 
 
 def numbers_in(result, name):
@@ -284,6 +301,7 @@ WITHOUT_UNIT = re.compile(
     r".*(fraction|factor|exponent|coefficient|ratio|recycle|biodegradable).*|efficiency|peclet"
     r"|clarifiers|reactors|units|stages|layers|count|seed|cost|tolerance|flux_rating|feed_level"
     r"|non_settleable|residue|step_feed|swing|alpha|beta|uptake|base|peak|mean|low|high"
+    r"|gain|bias|f_P|eta_.|Y_H"
 )
 
 
@@ -297,7 +315,10 @@ def test_a_refusal_is_one_sentence_with_the_unit(function, arguments):
             sentence = str(error)
             assert not re.search(r"\n|[.?] [A-Z]|[{}]", sentence)
             has_unit = re.search(r"(-1|nan|unit is|is in) ([^a-z]|[dgm]\b|m[L²³])", sentence)
-            needs_none = WITHOUT_UNIT.fullmatch(name) or function is sedimentation.end_ratios
+            needs_none = WITHOUT_UNIT.fullmatch(name) or function in (
+                sedimentation.end_ratios,
+                bsm1.Fractionation,
+            )
             assert has_unit or needs_none or isinstance(error, InfeasibleError), sentence
 
 

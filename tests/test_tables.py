@@ -433,3 +433,11 @@ def test_a_clock_or_a_temperature_is_not_taken_for_the_time():
     for text in ("Time,Elapsed time (min)\n900,0\n930,30", "T,Zeit (min)\n20,0\n21,30"):
         with pytest.raises(TableError, match="could each be the time"):
             header(text)
+
+
+@pytest.mark.parametrize("header", ["Time,h,BOD,g/L", "Time,(h),BOD,[g/L]"])
+def test_a_unit_may_head_an_empty_column_beside_its_numbers(header):
+    wanted = {"time": tables.Column(["time"], "d"), "bod": tables.Column(["BOD"], "mg/L")}
+    data = tables.measurements(f"{header}\n24,,0.06,\n48,,0.1,\n".encode(), wanted)
+    assert data["time"] == pytest.approx([1, 2])
+    assert data["bod"] == pytest.approx([60, 100])

@@ -34,6 +34,8 @@ def join_unit_columns(sheet: Sheet, wanted: Sequence[str]) -> Sheet:
     step = 0  # to the numbers, which the first such column shows to be on its left or its right
     for at, header in enumerate(headers):
         cells = [] if header in sheet.numeric else [c.strip("()[]") for c in sheet.cells(header)]
+        if not sheet.columns[header].strip("\0"):  # an empty column may be headed by the unit
+            cells = [REPEAT.sub("", header).strip("()[]")]
         units = [unit for unit in dict.fromkeys(cells) if _numbers.kind_of(unit) == Kind.WORDS]
         said = _UNIT_HEADER.fullmatch(name_key(header))
         owners = [h for h in headers if said and name_key(h) == (said[1] or said[2])]
