@@ -42,6 +42,7 @@ def test_each_answer_passes_that_students_own_check(roster):
     assert answers[0] != answers[1]
 
 
+@pytest.mark.filterwarnings("ignore:A quoted cell")
 def test_no_text_from_the_roster_can_start_a_formula(roster):
     path = roster('ID,Name\n=1+1,@SUM(A1)\n+2,-3\n"a;=4","b;  =5"\n"c\n=6",＝7\n')
     text = answer_key(path, chapters=[4])

@@ -20,8 +20,6 @@ COMMANDS = ("sludgekit.classroom", "sludgekit.cli", "sludgekit.__main__")
 FRONT = ("sludgekit.course", *COMMANDS)
 WITH_PANDAS = ("sludgekit.literature", "sludgekit.tables", "sludgekit.analyses")
 MODELS = [name for name in SOURCES if not name.startswith(FRONT + WITH_PANDAS)]
-UNLISTED = {"sludgekit.classroom", "sludgekit.course.figures.fits", "sludgekit.course.problems"}
-UNLISTED |= {"sludgekit.course.problems.ch16"}
 
 
 def imports(module):
@@ -59,7 +57,7 @@ def test_importing_every_model_loads_nothing_heavy():
 @pytest.mark.filterwarnings("ignore:units.MG:FutureWarning")
 def test_every_public_module_lists_its_public_names():
     for name in SOURCES:
-        if "._" not in name and name not in UNLISTED:
+        if "._" not in name:
             module = importlib.import_module(name)
             assert all(hasattr(module, each) for each in module.__all__), name
 
@@ -70,11 +68,11 @@ def test_a_notebook_never_imports_the_commands():
             assert not [name for name in imports(module) if name.startswith(COMMANDS)], module
 
 
-@pytest.mark.parametrize("name", ["authoring", "export", "key", "workfolder"])
-def test_a_moved_module_imports_under_its_released_name(name):
-    code = (
+def test_a_moved_module_imports_under_its_released_name():
+    code = "".join(
         f"from sludgekit.course import {name} as old; import sludgekit.course.{name}; "
         f"from sludgekit.course.{name} import *; import sludgekit.classroom.{name} as new; "
-        f"assert old is new is sludgekit.course.{name}"
+        f"assert old is new is sludgekit.course.{name}\n"
+        for name in ("authoring", "export", "key", "workfolder")
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT.parent)

@@ -1,6 +1,6 @@
 """What a notebook shows: explorers, plots, tables, schematics and exercises."""
 
-from sludgekit.course import plots
+from sludgekit.course import plots, waiting
 from sludgekit.course.controls import Choice, Slider, Switch
 from sludgekit.course.exercises import Exercises
 from sludgekit.course.explorer import Explorer
@@ -17,3 +17,5 @@ __all__ = [
     "say",
     "table",
 ]
+
+waiting.show_long_runs()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from sludgekit import clarifier
-from sludgekit.course import schematics, waiting
+from sludgekit.course import schematics
 from sludgekit.course.figures import flux
 from sludgekit.course.plots import BLACK, BLUE, GREY, PINK, note
 from sludgekit.course.schematics import SLUDGE, pipe
@@ -19,8 +19,6 @@ __all__ = ["blanket_picture", "layer_sketch", "state_point_path", "through_time"
 
 _THICKEST = 12 * KG
 _HIGHEST_FLUX = 22 * KG / HOUR
-
-waiting.show_long_runs()
 
 
 def layer_sketch(ax: Axes) -> None:

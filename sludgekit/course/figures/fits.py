@@ -18,6 +18,23 @@ from sludgekit.fitting import Fit, GrowthFit, ZoneFit, growth_law, lineweaver_bu
 from sludgekit.kinetics import Monod
 from sludgekit.units import CM, HOUR, KG, MINUTE
 
+__all__ = [
+    "BOD",
+    "GROWTH_RATE",
+    "SOLIDS",
+    "SUBSTRATE",
+    "VELOCITY",
+    "Axis",
+    "bod_analysis",
+    "curve",
+    "fit_and_residuals",
+    "growth",
+    "interfaces",
+    "reciprocal_plot",
+    "residuals",
+    "settling_analysis",
+]
+
 
 class Axis(NamedTuple):
     """What an axis shows. `factor` is its unit in grams, metres and days."""

@@ -107,7 +107,7 @@ def mlss_grid(days: Mapping[str, Run], first_figure: int) -> None:
     """A new figure: each run's MLSS over its inlet MLSS, with the line through all the points."""
     lowest = min(run.mlss_ratio.min() for run in days.values())
     ticks = (0.2, 0.3, 0.5, 0.7, 1) if lowest < 0.4 else (0.5, 0.6, 0.7, 0.8, 1)
-    for ax, run in _grid(days, first_figure, "MLSS / inlet MLSS"):
+    for ax, run in _grid(days, first_figure, "MLSS ratio"):
         fit, hours = run.mlss_fit(), run.times / HOUR
         ax.plot(hours, fit.predict(run.times), color=plots.GREEN)
         ax.plot(hours, run.mlss_ratio, "o", color=plots.BLACK, markersize=4)

@@ -93,6 +93,7 @@ def sludge_made(draw: Draw) -> Calculation:
 
     slips = {
         "the starting biomass is left out": {"seed": 0},
+        "the starting biomass is subtracted": {"seed": -seed},
         "all the substrate counts as used": {"used": start},
         "the substrate left counts as the substrate used": {"used": end},
         "the change in substrate has the wrong sign": {"used": end - start},

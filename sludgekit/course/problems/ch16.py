@@ -9,6 +9,8 @@ from sludgekit.course._replies import apart
 from sludgekit.course.problem import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.units import HOUR, MGD, MILLION_GALLONS, MINUTE
 
+__all__ = ["PROBLEMS"]
+
 
 def wrong_saturation(draw: Draw) -> Prediction:
     kla, (place, true) = draw(12, 10, 15), draw(("up a mountain", 7.6), ("in a deep tank", 10.4))
