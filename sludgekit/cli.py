@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     ours, theirs = _split(list(sys.argv[1:] if argv is None else argv))
     options = parser.parse_args(ours, argparse.Namespace(jupyter_options=theirs))
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
         return options.run(options)
     except BrokenPipeError:  # the reader of our output has seen enough, as `head` does
@@ -60,8 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
     lab.set_defaults(run=_lab)
 
-    export = commands.add_parser("export", help="write the course as HTML pages")
+    export = commands.add_parser("export", help="write the course as a book for the web")
     export.add_argument("folder", type=Path, metavar="FOLDER")
+    export.add_argument("--lite", action="store_true", help="let the notebooks run in the browser")
+    export.add_argument("--pyodide", type=Path, metavar="PATH", help="for --lite: Pyodide 0.27.7")
     export.set_defaults(run=_export)
 
     verify = commands.add_parser("verify", help="recompute the ledger of printed numbers")
@@ -114,7 +116,16 @@ def _lab(options: argparse.Namespace) -> int:
 def _export(options: argparse.Namespace) -> int:
     from sludgekit.classroom.export import export
 
-    print(f"Open {export(options.folder.expanduser())}")
+    if options.lite != bool(options.pyodide):
+        raise ValueError(
+            "--lite and --pyodide PATH go together. PATH is pyodide-0.27.7.tar.bz2, from "
+            "https://github.com/pyodide/pyodide/releases/tag/0.27.7"
+        )
+    folder, pyodide = options.folder.expanduser(), options.pyodide and options.pyodide.expanduser()
+    print("Building the book, which takes about a minute.", file=sys.stderr)
+    print(f"Open {export(folder, pyodide=pyodide)}")
+    if options.lite:
+        print(f'To run its notebooks, serve it: python -m http.server -b 127.0.0.1 -d "{folder}"')
     return 0
 
 

@@ -1,113 +1,95 @@
-"""The course as linked HTML pages that need no Python, no scripts and no network."""
+"""The course as a static site: a book to read and, if asked for, notebooks that run in it."""
 
-import re
-from html import escape
-from importlib.resources import files
+import hashlib
+import json
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
-from string import Template
-from typing import Any
 
-import nbformat
-from latex2mathml.converter import convert
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
-from pygments import highlight
-from pygments.formatters import HtmlFormatter
-from pygments.lexers import PythonLexer
-
-from sludgekit._files import NOTEBOOKS
+from sludgekit._files import NOTEBOOKS, write_whole
+from sludgekit.classroom import _book, _lite
 
 __all__ = ["export"]
 
-_SIGNATURE = '<meta name="generator" content="sludgekit">'
+# The name and digest of each file that an export has left in the folder.
+_RECORD = ".sludgekit-export.json"
+_Files = set[tuple[str, str]]
 
 
-def export(folder: Path, notebooks: Path = NOTEBOOKS) -> Path:
-    """Write a page for each notebook, from its stored outputs, and return the contents page."""
-    chapters = {
-        f"{path.stem}.html": nbformat.read(path, as_version=4)
-        for path in sorted(notebooks.glob("*.ipynb"))
-    }
-    titles = {name: _title(notebook) for name, notebook in chapters.items()}
-    contents = "".join(f"<li>{_link(name, title)}</li>" for name, title in titles.items())
-    bodies = {"index.html": f'<h1>Activated sludge design</h1><ul class="contents">{contents}</ul>'}
-    bodies |= {name: "\n".join(map(_cell, book.cells)) for name, book in chapters.items()}
-    titles = {"index.html": "Contents"} | titles
+def export(folder: Path, notebooks: Path = NOTEBOOKS, *, pyodide: Path | None = None) -> Path:
+    """Build the book from the notebooks' stored outputs, and return its contents page.
 
-    for name in bodies:
-        page = folder / name
-        if page.exists() and _SIGNATURE.encode() not in page.read_bytes():
-            raise ValueError(f"{page} is not a page of this course. Export to another folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    template = Template((files(__package__) / "page.html").read_text(encoding="utf-8"))
-    for name, body in bodies.items():
-        text = template.substitute(
-            signature=_SIGNATURE,
-            title=escape(titles[name]),
-            code_style=HtmlFormatter().get_style_defs(".highlight"),
-            navigation=_navigation(name, titles),
-            body=body,
-        )
-        (folder / name).write_text(text, encoding="utf-8")
+    With `pyodide`, the folder or archive of Pyodide's release, JupyterLite is added. An earlier
+    export is brought up to date. If any other file is in the way, nothing is written.
+    """
+    chapters = sorted(notebooks.glob("*.ipynb"))
+    pages = ["index.html", *(f"{path.stem}.html" for path in chapters)]
+    _check_free(folder, pages, _read_record(folder))  # before the wait, as well as after it
+    with tempfile.TemporaryDirectory() as scratch:
+        site = Path(scratch, "site")
+        if pyodide is not None:
+            _lite.build(chapters, pyodide, Path(scratch, "lite"), site / "lite")
+        _book.build(chapters, Path(scratch, "book"), site, runnable=pyodide is not None)
+        _publish(site, folder)
     return folder / "index.html"
 
 
-def _title(notebook: Any) -> str:
-    return notebook.cells[0].source.partition("\n")[0].lstrip("# ")
+def _publish(site: Path, folder: Path) -> None:
+    files = (path for path in sorted(site.rglob("*")) if path.is_file())
+    built = {path.relative_to(site).as_posix(): _digest(path) for path in files}
+    earlier = _read_record(folder)
+    ours = earlier | built.items()
+    _check_free(folder, built, ours)
+    _write_record(folder, ours)  # so that an export that is cut short can be run again
+    for name in built:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_whole(folder / name, (site / name).read_bytes())
+    for name, digest in earlier:
+        stale = folder / name
+        is_inside = stale.resolve().is_relative_to(folder.resolve())
+        if name not in built and is_inside and stale.is_file() and _digest(stale) == digest:
+            stale.unlink()
+            with suppress(OSError):  # up to the first folder that holds something
+                for parent in stale.parents:
+                    parent.rmdir()
+    _write_record(folder, set(built.items()))
 
 
-def _link(name: str, text: str) -> str:
-    return f'<a href="{escape(name)}">{escape(text)}</a>'
+def _check_free(folder: Path, names: Iterable[str], ours: _Files) -> None:
+    for name in names:
+        path = folder / name
+        if path.is_symlink() or (path.exists() and not path.is_file()):
+            raise _in_the_way(path)
+        if path.is_file() and not ((name, _digest(path)) in ours or _is_signed(path)):
+            raise _in_the_way(path)
+        for parent in path.parents:
+            if parent.is_file():
+                raise _in_the_way(parent)
 
 
-def _navigation(name: str, titles: dict[str, str]) -> str:
-    order = list(titles)
-    place = order.index(name)
-    before = [_link(page, f"← {titles[page]}") for page in order[1:place][-1:]]
-    after = [_link(page, f"{titles[page]} →") for page in order[place + 1 : place + 2]]
-    return " ".join([*before, _link("index.html", "Contents"), *after])
+def _is_signed(path: Path) -> bool:
+    """Version 0.1.0 kept no record, so its pages are known by this alone."""
+    return path.suffix == ".html" and _book.SIGNATURE.encode() in path.read_bytes()
 
 
-class _Renderer(IPythonRenderer):
-    """Equations become MathML, which browsers draw by themselves, and links stay in the pages."""
-
-    def inline_math(self, body: str) -> str:
-        return _mathml(body, "inline")
-
-    def block_math(self, body: str) -> str:
-        return _mathml(body, "block")
-
-    def link(self, text: str, url: str, title: str | None = None) -> str:
-        return super().link(text, re.sub(r"^(\w+)\.ipynb", r"\1.html", url), title)
+def _in_the_way(path: Path) -> ValueError:
+    return ValueError(f"{path} is not a file of this course. Move it, or export to another folder.")
 
 
-def _mathml(latex: str, display: str) -> str:
-    # The converter sets "ln" as it would a letter, with no room beside it.
-    return convert(latex, display=display).replace("<mi>ln<", '<mi style="padding: 0 0.15em">ln<')
+def _read_record(folder: Path) -> _Files:
+    path = folder / _RECORD
+    try:
+        files = json.loads(path.read_bytes())["exported"] if path.exists() else []
+        return {(str(name), str(digest)) for name, digest in files}
+    except (ValueError, TypeError, KeyError):
+        raise _in_the_way(path) from None
 
 
-def _markdown(source: str) -> str:
-    return MarkdownWithMath(renderer=_Renderer(escape=False)).render(source)
+def _write_record(folder: Path, files: _Files) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    write_whole(folder / _RECORD, json.dumps({"exported": sorted(files)}).encode())
 
 
-def _cell(cell: Any) -> str:
-    if cell.cell_type != "code":
-        return _markdown(cell.source)
-    code = highlight(cell.source, PythonLexer(), HtmlFormatter())
-    return code + "".join(f'<div class="output">{_output(output)}</div>' for output in cell.outputs)
-
-
-def _output(output: Any) -> str:
-    data = output.get("data", {})
-    text = escape(output.get("text") or data.get("text/plain", ""))
-    if "image/png" in data:
-        picture = (
-            f'<img alt="A figure, described below" src="data:image/png;base64,{data["image/png"]}">'
-        )
-        if text.startswith("Explorer."):
-            return f"{picture}<p>{text} <i>Its controls need a running notebook.</i></p>"
-        return picture
-    if "text/html" in data:
-        return data["text/html"]
-    if "text/markdown" in data:
-        return _markdown(data["text/markdown"])
-    return f"<pre>{text}</pre>"
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
