@@ -3,10 +3,11 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import nbformat
 from playwright.sync_api import expect, sync_playwright
@@ -39,15 +40,22 @@ def serve(home):
     command = [sys.executable, "-m", "sludgekit", "lab", home / "work", *OPTIONS]
     with subprocess.Popen(command, env=os.environ | private) as process:
         try:
-            deadline = time.monotonic() + PATIENCE
-            # The server writes its JSON file first, and then the page that opens it.
-            while not list(home.glob("RUNTIME/jpserver-*-open.html")):
-                assert process.poll() is None and time.monotonic() < deadline
-                time.sleep(0.2)
-            (report,) = home.glob("RUNTIME/jpserver-*.json")
-            yield json.loads(report.read_text(encoding="utf-8"))
+            yield _report(process, home / "RUNTIME")
         finally:
             process.terminate()
+
+
+def _report(process, runtime):
+    """Wait until the server has written its address and token in full, and is listening."""
+    deadline = time.monotonic() + PATIENCE
+    while process.poll() is None and time.monotonic() < deadline:
+        with suppress(OSError, ValueError):  # no file, half a file, or no listener yet
+            (file,) = runtime.glob("jpserver-*.json")
+            report = json.loads(file.read_text(encoding="utf-8"))
+            socket.create_connection(("127.0.0.1", report["port"]), timeout=1).close()
+            return report
+        time.sleep(0.2)
+    raise RuntimeError(f"JupyterLab did not start. Its exit code is {process.returncode}.")
 
 
 @contextmanager
