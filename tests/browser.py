@@ -27,6 +27,11 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # keeps every cell in the page
     "apputils-extension/notification": {"fetchNews": "false"},
 }
+HOLD_MESSAGES = """{
+    const send = WebSocket.prototype.send, held = [];
+    WebSocket.prototype.send = function (message) { held.push(() => send.call(this, message)) };
+    window.release = () => { WebSocket.prototype.send = send; held.forEach(go => go()) };
+}"""
 
 
 @contextmanager
@@ -81,10 +86,21 @@ class Lab:
         notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
         nbformat.write(notebook, self.folder / name)
 
-    def open(self, name):
+    def visit(self, name):
         self.page.goto(f"{self.url}lab/tree/{name}?reset&token={self.token}")
         expect(self.notebook.locator(".jp-Cell").first).to_be_visible()
+
+    def open(self, name):
+        """Visit a notebook, and wait for its kernel."""
+        self.visit(name)
         expect(self.page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
+
+    @contextmanager
+    def kernel_held(self):
+        """Keep the next page's messages from its kernel until the end, as if it were slow."""
+        self.page.add_init_script(HOLD_MESSAGES)
+        yield
+        self.page.evaluate("release()")
 
     def command(self, name):
         """Do what a menu item does, and wait for its end."""

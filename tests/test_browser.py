@@ -86,6 +86,8 @@ def test_a_typed_readout_is_taken_as_meant_or_the_reader_is_told(lab):
         ("Feed flow", "3.7e4", "Enter", "flow 37,000", ""),
         ("Feed flow", "8k", "Enter", "flow 37,000", "not a number.* stays at 37,000"),
         ("Feed flow", "38,250", "Enter", "flow 38,000", "“38,250”.* at 38,000"),
+        ("Feed flow", "39,000 m³/d", "Enter", "flow 39,000", ""),
+        ("Feed flow", "9,000 L/s", "Enter", "flow 39,000", "not a number.* stays at 39,000"),
         ("Feed flow", "35.000", "Enter", "flow 5,000", "“35.000”.* at 5,000"),
         ("Ratio", "0,5", "Enter", "ratio 0.5", ""),
         ("Seed", "1,000", "Enter", "seed 1000", ""),
@@ -128,6 +130,8 @@ def test_a_saved_notebook_reopens_as_it_was_saved(lab):
     expect(lab.notebook.get_by_alt_text(verdict)).to_be_visible()
     expect(lab.notebook.get_by_alt_text('An "empty" plot.')).to_be_visible()
     expect(lab.notebook).to_contain_text("working: 1 of 1")
+    broken_link = "bar => getComputedStyle(bar, '::before').display"
+    assert lab.notebook.locator(".widget-hprogress").evaluate(broken_link) == "none"
     picture = lab.notebook.get_by_alt_text(verdict).evaluate(PIXELS)
     lab.save()  # with nothing run
     assert "ImageModel" in (lab.folder / "mine.ipynb").read_text(encoding="utf-8")
@@ -140,3 +144,27 @@ def test_a_saved_notebook_reopens_as_it_was_saved(lab):
     expect(lab.notebook.locator(".jp-OutputArea")).to_contain_text("Feed flow (m³/d): 35,000")
     expect(lab.notebook.locator(".jp-OutputArea")).to_contain_text(verdict)
     assert lab.notebook.get_by_alt_text(verdict).evaluate(PIXELS) == picture
+
+
+def test_a_save_before_the_kernel_answers_leaves_the_picture_in_view(lab):
+    start_explorer(lab)
+    type_in(lab, "Feed flow", "35,000")
+    expect(lab.notebook.get_by_role("status")).to_contain_text("flow 35,000")
+    lab.save()
+    lab.shut_down()
+
+    with lab.kernel_held():
+        lab.visit("mine.ipynb")
+        lab.page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.isReady"
+        )
+        lab.save()
+    lab.page.wait_for_event("console", lambda message: "model not found" in message.text)
+    expect(lab.notebook.get_by_alt_text("flow 35,000")).to_be_visible()
+    expect(lab.notebook).not_to_contain_text("model not found")
+    saved = (lab.folder / "mine.ipynb").read_text(encoding="utf-8")
+    assert "ImageModel" in saved
+    assert "text/html" not in saved
+
+    lab.run_all()
+    expect(lab.notebook.get_by_role("status")).to_contain_text("flow 20,000")

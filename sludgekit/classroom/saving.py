@@ -7,7 +7,10 @@ on a teacher's machine, it shows the still that is stored beside it. So both are
 import json
 import re
 from collections.abc import Iterator
+from html import escape
 from typing import Any
+
+from nbformat.v4 import new_output
 
 from sludgekit._stills import still_html
 
@@ -16,6 +19,23 @@ __all__ = ["WIDGET_VIEW", "extend"]
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 _WIDGET_SETTINGS = "@jupyter-widgets/jupyterlab-manager:plugin"
+
+# JupyterLab restores widgets once, when the new kernel first answers. A save before then wipes the
+# page's copy of their state, and a restart cancels the wait. So while a notebook is open, each
+# widget is followed by this unseen output, which puts the still in place of JupyterLab's excuse.
+_STAND_IN = """<template>{}</template><style onload="
+const row = this.closest('.jp-OutputArea-child'), still = this.previousElementSibling.innerHTML;
+const widget = row.previousElementSibling.querySelector('.jp-OutputArea-output');
+const excused = () => /^(Loading|Error displaying) widget/.test(widget.textContent);
+const cover = () => !widget.firstElementChild && excused() && (widget.innerHTML = still);
+new MutationObserver(cover).observe(widget, {{ childList: true }});
+cover();
+row.style.display = 'none'">
+/* A progress bar that has finished needs no broken link to say that its kernel is gone. */
+.widget-hbox:has(> .widget-hprogress)::before,
+.widget-hbox:has(> .widget-hprogress) > ::before {{ display: none }}
+</style>"""
+_STAND_IN_MARK = {"sludgekit": "stand-in"}
 
 
 def extend(server: Any) -> None:
@@ -39,6 +59,9 @@ def extend(server: Any) -> None:
         _settle(notebook, models)
         for data, description in _pictures(notebook):
             data["text/html"] = still_html(data["image/png"], description)
+        for cell in _cells(notebook):
+            if cell["metadata"].get("trusted"):  # or JupyterLab shows the still of its own accord
+                cell["outputs"] = list(_with_stand_ins(cell["outputs"]))
 
     def on_save(model: dict[str, Any], **context: Any) -> None:
         if model.get("type") == "notebook" and model.get("content"):
@@ -64,6 +87,8 @@ def _settle(notebook: dict[str, Any], models: dict[str, Any]) -> None:
     That is a widget with no state ("model not found"), and the state that each earlier run of a
     cell has left behind. `models` holds the widget states seen so far, and gains this notebook's.
     """
+    for cell in _cells(notebook):
+        cell["outputs"] = [out for out in cell["outputs"] if out.get("metadata") != _STAND_IN_MARK]
     if not (outputs := list(_outputs(notebook))):
         return
     own = notebook["metadata"].pop("widgets", {}).get(_WIDGET_STATE, {}).get("state", {})
@@ -100,11 +125,23 @@ def _parts(root: str | None, models: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
+def _with_stand_ins(outputs: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    for output in outputs:
+        yield output
+        if WIDGET_VIEW in (data := output.get("data", {})):
+            still = data.get("text/html") or f"<pre>{escape(data.get('text/plain', ''))}</pre>"
+            page = _STAND_IN.format(still)
+            yield new_output("display_data", {"text/html": page}, metadata=_STAND_IN_MARK)
+
+
+def _cells(notebook: dict[str, Any]) -> list[dict[str, Any]]:
+    """A notebook's cells that have outputs, or none if it is not ours to touch."""
+    is_ours = any("sludgekit" in "".join(cell["source"]) for cell in notebook["cells"])
+    return [cell for cell in notebook["cells"] if is_ours and cell.get("outputs")]
+
+
 def _outputs(notebook: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """What a notebook shows, or nothing if it is not ours to touch."""
-    if any("sludgekit" in "".join(cell["source"]) for cell in notebook["cells"]):
-        for cell in notebook["cells"]:
-            yield from (output for output in cell.get("outputs", []) if "data" in output)
+    return (output for cell in _cells(notebook) for output in cell["outputs"] if "data" in output)
 
 
 def _pictures(notebook: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, str]]]:
