@@ -10,12 +10,14 @@ function readNumber(typed) {
 
 function enter(readout) {
   const typed = readout.textContent.trim();
-  const number = readNumber(typed);
+  const label = readout.parentElement.querySelector("label").textContent;
+  const unit = label.match(/\(([^()]+)\)$/)?.[1]; // the slider's own may be typed too, as in "70%"
+  const bare = unit && typed.endsWith(unit) ? typed.slice(0, -unit.length) : typed;
+  const number = readNumber(bare.trim());
   readout.textContent = String(number); // for ipywidgets, which reads it next, and ignores NaN
   delete readout.dataset.edited;
   setTimeout(() => {
     const shown = readout.textContent;
-    const label = readout.parentElement.querySelector("label").textContent;
     const outcome = isNaN(number)
       ? `is not a number, so the slider stays at ${shown}`
       : `is not within this slider's range and steps, so it is at ${shown}`;
