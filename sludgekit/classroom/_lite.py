@@ -47,6 +47,8 @@ def build(chapters: list[Path], release: Path, scratch: Path, site: Path) -> Non
     if run.returncode:
         raise OSError(f"JupyterLite could not be built.\n{run.stdout[-2000:]}{run.stderr}")
     shutil.move(pyodide, site / "static/pyodide")
+    page, mend = site / "lab/index.html", (_HERE / "lite_mend.html").read_bytes()
+    page.write_bytes(page.read_bytes().replace(b"</body>", mend + b"</body>"))
 
 
 def _extension(name: str) -> str:
