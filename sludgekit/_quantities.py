@@ -34,7 +34,7 @@ _SPELLED_OUT = {
 _US = {
     "°C": "°F", "m": "ft", "m²": "ft²", "m³": "million gal", "ML/d": "MGD", "m/h": "ft/h",
     "m/d": "gpd/ft²", "kg": "lb", "kg/d": "lb/d", "kg/m³": "mg/L", "m³/kg": "L/g",
-    "g/m³/d": "lb/d per 1,000 ft³",
+    "m³/d": "MGD", "g/m³/d": "lb/d per 1,000 ft³",
 }  # fmt: skip
 # Sizes that do not follow from the names. The models take a volume index in mL/g.
 _SIZES = {"°C": 1, "°F": 5 / 9, "mL/g": 1, "lb/d per 1,000 ft³": u.POUND / (1000 * u.FOOT**3)}

@@ -275,7 +275,7 @@ def batch(
     stoichiometry: Matrix | None = None,
     interval: float = MINUTE,
 ) -> Batch:
-    """Follow dZ/dt = Σ coefficient × rate, while the air adds k_La (8 − SO) to the oxygen.
+    """Follow dZ/dt = Σ coefficient × rate, while the air adds K_La (8 − SO) to the oxygen.
 
     `kla` (1/d) is a number, or a pattern such as `dynamics.pulse`. `stoichiometry` is an edited
     `matrix`. It is used as it stands, right or wrong, and a row that is left out does nothing.

@@ -206,6 +206,8 @@ def test_us_figures_agree_with_the_pounds_formula():
     shown = daily.figures(units="US", **typed)["today"]
     assert shown["solids in the tank"] == f"{round(0.5 * 2500 * 8.34, -2):,.0f} lb"
     assert (shown["F/M, on MLSS"], shown["sludge age"]) == ("0.320 1/d", "10.0 d")
+    wanted = daily.figures(units="US", target_srt=10, **typed)["today"]
+    assert wanted["waste flow for the target"] == "0.0200 MGD"
 
 
 def test_transfer_and_the_svi_law():

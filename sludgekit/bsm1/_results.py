@@ -19,8 +19,8 @@ from sludgekit.units import KG
 LIMITS = MappingProxyType({"SNH": 4.0, "TN": 18.0, "TSS": 30.0, "COD": 100.0, "BOD5": 10.0})
 _POLLUTION = {"TSS": 2, "COD": 1, "TKN": 30, "SNO": 10, "BOD5": 2}
 _PUMPING = {"internal_recycle": 0.004, "return_flow": 0.008, "waste_flow": 0.05}  # kWh/m³
-_AERATION = 8 / 1800  # kWh/m³ for a k_La of 1: 8 g/m³ at saturation, and 1,800 g of oxygen a kWh
-_MIXING, _STIRRED_BY_AIR = 24 * 0.005, 20  # kWh/m³/d in a tank with less k_La than this
+_AERATION = 8 / 1800  # kWh/m³ for a K_La of 1: 8 g/m³ at saturation, and 1,800 g of oxygen a kWh
+_MIXING, _STIRRED_BY_AIR = 24 * 0.005, 20  # kWh/m³/d in a tank with less K_La than this
 _TRACE = 1e-3  # g/m³ of biomass: less is none
 
 

@@ -28,7 +28,7 @@ def air_in_the_last_tank(draw: Draw) -> Prediction:
     }
     return Prediction(
         title="air in the last tank",
-        question=f"You change $k_La$ in tank 5 of the benchmark plant from 84 to {air} per day. "
+        question=f"You change $K_La$ in tank 5 of the benchmark plant from 84 to {air} per day. "
         "At the new steady state, the effluent holds:",
         **claims(
             outcomes,
@@ -118,7 +118,7 @@ def most_wasting(draw: Draw) -> Design:
 
     return Design(
         title="how much can you waste?",
-        question=f"The benchmark plant runs with $k_La$ = {air} per day in tank 5. You want a "
+        question=f"The benchmark plant runs with $K_La$ = {air} per day in tank 5. You want a "
         "thinner mixed liquor, to rest the clarifier. What is the largest waste flow, in m³/d, "
         f"that keeps the steady effluent ammonia within {limit:g} mg N/L?",
         answer=waste,

@@ -36,7 +36,7 @@ def move_the_set_point(draw: Draw) -> Prediction:
         **claims(
             outcomes,
             (after.aeration_energy > before.aeration_energy, new > old),
-            "Oxygen dissolves at $k_La\\,(8 - S_O)$, so the air must follow the set point.",
+            "Oxygen dissolves at $K_La\\,(8 - S_O)$, so the air must follow the set point.",
             "Total nitrogen counts nitrate too. Oxygen hinders its removal, and here that "
             "outweighs the change in ammonia.",
         ),
@@ -96,8 +96,8 @@ def pi_command(draw: Draw) -> Calculation:
     return Calculation(
         title="be the controller",
         question=f"An oxygen loop has a gain of {gain} per day for each mg/L, and an integral time "
-        "of 4 minutes. It rests at its set point of 2 mg/L, with $k_La$ = 120 per day. Then the "
-        f"probe fouls and sticks at {reading} mg/L. What $k_La$ does the loop ask for {minutes} "
+        "of 4 minutes. It rests at its set point of 2 mg/L, with $K_La$ = 120 per day. Then the "
+        f"probe fouls and sticks at {reading} mg/L. What $K_La$ does the loop ask for {minutes} "
         "minutes later, in 1/d?",
         answer=command(),
         unit="1/d",
@@ -128,7 +128,7 @@ def least_oxygen(draw: Draw) -> Design:
         safe="above",
         mistakes={
             "you keep the benchmark's set point": 2,
-            "you give the $k_La$ that holds it": float(least.settings["kla5"]),
+            "you give the $K_La$ that holds it": float(least.settings["kla5"]),
             "you give the oxygen in tank 4": least.tanks["SO"][3],
         },
         outcome=lambda chosen: f"That leaves {apart(ammonia(chosen), limit, 2)} mg N/L of ammonia.",
