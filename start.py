@@ -25,12 +25,13 @@ INSTALLED = VENV / "sludgekit-installed"  # says what was installed, and from wh
 BORROWED = VENV / "sludgekit-borrowed"  # the user made this environment, so it is never deleted
 
 PYTEST = ["pytest", "-ra", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope"]
+# In this order, the notebooks come last and fill whichever worker is free.
+SUITE = ["--no-loadscope-reorder", "tests", "sludgekit", "notebooks"]
 CHECKS = {
     "Lint": ["ruff", "check"],
     "Formatting": ["ruff", "format", "--check"],
     "Types": ["mypy"],
-    "Unit tests": PYTEST,
-    "Notebooks": [*PYTEST, "--nbval", "--nbval-current-env", "notebooks"],
+    "Tests and notebooks": [*PYTEST, "--nbval", "--nbval-current-env", *SUITE],
 }
 
 
@@ -119,6 +120,8 @@ def set_up(target: str) -> None:
     announce("Installing packages. This takes a few minutes, the first time only")
     INSTALLING.touch()
     pip = ["-m", "pip", "install", "--disable-pip-version-check", "--constraint=constraints.txt"]
+    if target != ".":
+        pip.append("--no-compile")  # the tests compile the few modules that they import
     status = subprocess.call([str(PYTHON), *pip, "--editable", target], cwd=ROOT)
     if status != 0:
         if installed and status > 0:
@@ -133,6 +136,7 @@ def test() -> int:
     set_up(".[test]")
     # The matrices are small, and the tests already run in parallel.
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each kernel would compile them again
     for name, command in CHECKS.items():
         announce(name)
         if subprocess.call([str(PYTHON), "-m", *command], cwd=ROOT, env=environment) != 0:

@@ -12,5 +12,5 @@ from sludgekit._refusals import shorten_in_ipython as _shorten_in_ipython
 sys.meta_path.append(MovedModules())
 _shorten_in_ipython()
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InfeasibleError", "__version__"]

@@ -221,3 +221,8 @@ def test_lite_and_pyodide_go_together(tmp_path, capsys, half):
     assert main(["export", str(tmp_path / "out"), *half]) == 2
     assert "go together" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_closing_projects_solution_is_not_published(book):
+    assert (book / "docs/teaching.html").exists()
+    assert not list(book.rglob("project.*"))

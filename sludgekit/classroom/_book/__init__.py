@@ -26,6 +26,7 @@ def build(chapters: list[Path], scratch: Path, site: Path, *, runnable: bool) ->
     """`runnable` says that the site has JupyterLite, in its folder `lite`."""
     source, root = scratch / "source", DATA.parent
     manual = sorted(p for part in ("docs", "data") for p in (root / part).rglob("*.md"))
+    manual.remove(root / "docs/project.md")  # it solves the closing project, and students read this
     places = {path: path.relative_to(root).as_posix() for path in manual}
     places |= {path: path.name for path in chapters}
 
