@@ -70,7 +70,7 @@ sys.path.append({str(HERE)!r})
 runpy.run_path({__file__!r})["time_explorers"](list(Out.values()))
 """
     notebook.cells.append(nbformat.v4.new_code_cell(probe))
-    NotebookClient(notebook).execute(cwd=path.parent)
+    NotebookClient(notebook, timeout=300).execute(cwd=path.parent)
     lines = "".join(output.get("text", "") for output in notebook.cells[-1].outputs).splitlines()
     return float(lines[0]), json.loads(lines[-1])
 
