@@ -42,7 +42,9 @@ def serve(home):
         file = home / f"CONFIG/lab/user-settings/@jupyterlab/{plugin}.jupyterlab-settings"
         file.parent.mkdir(parents=True)
         file.write_text(json.dumps(values), encoding="utf-8")
-    command = [sys.executable, "-m", "sludgekit", "lab", home / "work", *OPTIONS]
+    with socket.create_server(("127.0.0.1", 0)) as free:  # or two workers would race for 8888
+        port = f"--port={free.getsockname()[1]}"
+    command = [sys.executable, "-m", "sludgekit", "lab", home / "work", port, *OPTIONS]
     with subprocess.Popen(command, env=os.environ | private) as process:
         try:
             yield _report(process, home / "RUNTIME")
