@@ -13,6 +13,10 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 DATA = _ROOT / "data"
 NOTEBOOKS = _ROOT / "notebooks"
 
+FIRST_NOTEBOOK = "00_start_here.ipynb"
+# In a work folder: for each file, the digest of the release that the student's copy began as.
+WORK_RECORD = ".sludgekit.json"
+
 _STREAM_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 
 

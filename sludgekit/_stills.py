@@ -3,6 +3,8 @@
 from base64 import b64encode
 from html import escape
 
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"  # what a still stands in for
+
 
 def still_html(png: str | bytes, description: dict[str, str]) -> str:
     """JupyterLab ignores the `alt` in a picture's metadata, so it is given HTML as well.

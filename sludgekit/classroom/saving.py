@@ -12,11 +12,10 @@ from typing import Any
 
 from nbformat.v4 import new_output
 
-from sludgekit._stills import still_html
+from sludgekit._stills import WIDGET_VIEW, still_html
 
 __all__ = ["WIDGET_VIEW", "extend"]
 
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 _WIDGET_SETTINGS = "@jupyter-widgets/jupyterlab-manager:plugin"
 

@@ -4,14 +4,9 @@ import hashlib
 import json
 from pathlib import Path
 
-from sludgekit._files import DATA, NOTEBOOKS, write_whole
+from sludgekit._files import DATA, FIRST_NOTEBOOK, NOTEBOOKS, WORK_RECORD, write_whole
 
 __all__ = ["FIRST_NOTEBOOK", "stock"]
-
-FIRST_NOTEBOOK = "00_start_here.ipynb"
-
-# For each file, the digest of the release that the student's copy began as.
-_RECORD = ".sludgekit.json"
 
 
 def stock(folder: Path, originals: dict[str, Path] | None = None) -> list[str]:
@@ -21,7 +16,7 @@ def stock(folder: Path, originals: dict[str, Path] | None = None) -> list[str]:
     Any other file stays as it is, and a newer release of it goes beside it.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    recorded = _read_record(folder / _RECORD)
+    recorded = _read_record(folder / WORK_RECORD)
     began_as = dict(recorded)
     notices = []
     for name, original in (originals or _originals()).items():
@@ -39,7 +34,7 @@ def stock(folder: Path, originals: dict[str, Path] | None = None) -> list[str]:
                 _write(newer, release)
             notices.append(f"Kept your {name}. A newer version is beside it: {newer.name}")
     if began_as != recorded:
-        _write(folder / _RECORD, json.dumps(began_as, indent=1).encode())
+        _write(folder / WORK_RECORD, json.dumps(began_as, indent=1).encode())
     return notices
 
 

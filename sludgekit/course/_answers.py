@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from sludgekit._files import NOTEBOOKS
+from sludgekit._files import FIRST_NOTEBOOK, NOTEBOOKS, WORK_RECORD
 from sludgekit.course.problem import Verdict
 
 MEDIA_TYPE = "application/vnd.sludgekit.answers+json"
@@ -49,7 +49,5 @@ def id_file() -> Path | None:
     In a teacher's folder of handed-in notebooks, it would pass from one student to the next.
     """
     folder = Path.cwd().resolve()
-    is_stocked = any(
-        (folder / name).exists() for name in (".sludgekit.json", "00_start_here.ipynb")
-    )
+    is_stocked = any((folder / name).exists() for name in (WORK_RECORD, FIRST_NOTEBOOK))
     return folder / ID_FILE if is_stocked and folder != NOTEBOOKS else None

@@ -7,11 +7,11 @@ from IPython import get_ipython
 from IPython.display import display
 
 from sludgekit import _ode
+from sludgekit._stills import WIDGET_VIEW
 
 __all__ = ["show_long_runs"]
 
 _PATIENCE = 2.0  # s
-_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 class _WaitingBar:
@@ -33,7 +33,7 @@ class _WaitingBar:
             if self._shown_in != (cell := get_ipython().execution_count):
                 self._shown_in = cell
                 # With no text, a cell's output is the same on a slow machine as on a fast one.
-                display({_WIDGET_VIEW: self._bar.get_view_spec()}, raw=True)
+                display({WIDGET_VIEW: self._bar.get_view_spec()}, raw=True)
 
 
 def show_long_runs() -> None:
