@@ -23,8 +23,8 @@ from sludgekit.course.explorer.controls import Control, Slider, Switch
 _MARGINS = {"left": 0.8, "right": 0.25, "bottom": 0.55, "top": 0.35, "across": 0.85, "up": 0.75}
 
 # The HTML widget runs no <script>, but it does run the handler of an element's `load`.
-_SCRIPT = "const explorer = this.closest('.sludgekit-explorer');\n" + (
-    files(__package__).joinpath("explorer.js").read_text(encoding="utf-8")
+_SCRIPT = "const explorer = this.closest('.sludgekit-explorer');\n" + "".join(
+    files(__package__).joinpath(name).read_text("utf-8") for name in ("numbers.js", "explorer.js")
 )
 _ASLEEP = "As it was left. Run the cells down to here to use the controls again."
 _NOTICE = f"""<style onload="{escape(_SCRIPT)}">
