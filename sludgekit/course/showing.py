@@ -114,7 +114,7 @@ def compare(
 def _footnotes(rows: list[ledger.Row]) -> list[str]:
     """Each finding, each tolerance with all that it allows, and how much the rows prove."""
     notes = [
-        f"{_MARKS[row.status]} {row.status.capitalize()}: {row.finding.title}"
+        f"{_MARKS[row.status].strip()} {row.status.capitalize()}: {row.finding.title}"
         for row in rows
         if row.finding and row.status != "match"
     ]
