@@ -7,15 +7,8 @@ from scipy.optimize import brentq
 
 from sludgekit import batch
 from sludgekit._core.quantities import significant
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.kinetics import Monod
 from sludgekit.units import HOUR
 

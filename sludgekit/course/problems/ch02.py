@@ -5,15 +5,8 @@ import math
 import numpy as np
 
 from sludgekit import cstr
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart, claims
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.kinetics import Monod
 from sludgekit.units import KG
 

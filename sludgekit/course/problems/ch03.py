@@ -5,15 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from sludgekit import constrained
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature.oxygen_example import LIMITS, PROCESS
 from sludgekit.units import KG
 

@@ -4,15 +4,8 @@ import math
 from typing import Any
 
 from sludgekit import clarifier
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart, claims
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import HOUR, KG
 

@@ -5,15 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from sludgekit import tower
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import claims
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature.heydweiller import POOR_SLUDGE
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.units import HOUR

@@ -4,14 +4,7 @@ import math
 from dataclasses import replace
 
 from sludgekit import tower
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 

@@ -7,15 +7,8 @@ from scipy.optimize import brentq
 
 from sludgekit import sedimentation, tower
 from sludgekit._core.quantities import significant
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart, claims
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature.heydweiller import TOWER_SLUDGE, chapter4
 from sludgekit.sedimentation._geometry import LIQUID_FRACTION
 from sludgekit.units import HOUR

@@ -5,15 +5,8 @@ from typing import Any
 
 from sludgekit import fitting
 from sludgekit.bod_decay import plug_flow
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart, claims
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature.pan import runs
 from sludgekit.units import HOUR, LITRE, MINUTE
 

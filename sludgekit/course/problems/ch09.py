@@ -5,15 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from sludgekit.bod_decay import plug_flow, solids_fraction
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.dimensionless import correlate
 from sludgekit.literature.pan import correlation, runs
 from sludgekit.literature.pan.prediction import RULE

@@ -6,15 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from sludgekit import sizing
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart, claims
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature import ekama
 from sludgekit.settling import Vesilind
 from sludgekit.units import HOUR, KG, MEGALITRE

@@ -4,15 +4,8 @@ import math
 from typing import Any
 
 from sludgekit import clarifier, sizing
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature import ekama
 from sludgekit.settling import Vesilind
 from sludgekit.units import KG, MEGALITRE

@@ -3,15 +3,8 @@
 import math
 
 from sludgekit import aeration, tower, uncertainty
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature.heydweiller.chapter2 import PLANT
 from sludgekit.units import KG
 

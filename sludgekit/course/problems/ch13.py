@@ -7,15 +7,8 @@ from functools import cache
 import numpy as np
 
 from sludgekit import clarifier, cstr, dynamics
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.dynamics import BurgerDiehl, Conditions, Plant, Takacs, pulse
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.units import HOUR, KG

@@ -7,15 +7,8 @@ from typing import Any
 import numpy as np
 
 from sludgekit import clarifier, fitting
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.kinetics import Monod
 from sludgekit.settling import PowerLaw, Vesilind
 from sludgekit.units import CM, HOUR, KG, MINUTE

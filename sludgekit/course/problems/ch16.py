@@ -5,15 +5,8 @@ import math
 import numpy as np
 
 from sludgekit import cstr, fitting, transfer
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.units import HOUR, MGD, MILLION_GALLONS, MINUTE
 
 __all__ = ["PROBLEMS"]

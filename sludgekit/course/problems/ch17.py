@@ -5,15 +5,8 @@ from typing import Any
 
 from sludgekit import nitrogen
 from sludgekit._core.quantities import significant
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature.ekama import RAW_FEED, RAW_FLOW, SETTLED
 from sludgekit.units import KG, MEGALITRE
 

@@ -7,15 +7,8 @@ from functools import cache
 from scipy.optimize import brentq
 
 from sludgekit import bsm1
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart, claims
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 
 __all__ = ["PROBLEMS"]
 

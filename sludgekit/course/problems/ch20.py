@@ -10,15 +10,8 @@ from scipy.optimize import brentq
 
 from sludgekit import bsm1, nitrogen, sizing
 from sludgekit.asm1 import COMPONENTS, NegativeWarning
+from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.course.exercises.problem import (
-    Calculation,
-    Design,
-    Draw,
-    OpenQuestion,
-    Prediction,
-    Slips,
-)
 from sludgekit.literature.ekama import RAW_FEED, RAW_FLOW
 from sludgekit.settling import Vesilind
 from sludgekit.units import KG
