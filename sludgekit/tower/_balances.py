@@ -8,10 +8,10 @@ The functions take a point, or a stack of complex steps away from one point, whi
 exact derivatives in a single pass.
 """
 
-import copy
 import math
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,36 +19,40 @@ from numpy.typing import ArrayLike
 from sludgekit import clarifier
 from sludgekit._core import checks
 from sludgekit._core.arrays import Array, as_array
+from sludgekit._core.checks import InfeasibleError
 from sludgekit.sedimentation._linear import MAX_PECLET, unchecked_end_ratios
 from sludgekit.tower._plant import Plant
 from sludgekit.tower._solvers import find_root
 from sludgekit.tower._state import SteadyState
-from sludgekit.tower._structure import MOST_STAGES, Structure, rising, spread
+from sludgekit.tower._structure import Structure, rising, spread
 
 # g/m³ per feed flow, given to each stage so that a sterile one still has a logarithm.
 TRACE = 1e-13
 
 
+@dataclass
 class Balances:
-    """The equations of one plant, and the places of its quantities in a point."""
+    """The equations of one plant, and the places of its quantities in a point.
 
-    def __init__(
-        self,
-        plant: Plant,
-        stages: int,
-        peclet: float = 0.0,
-        delta: ArrayLike | None = None,
-        epsilon: ArrayLike | None = None,
-    ) -> None:
-        checks.count(MOST_STAGES, stages=stages)
-        checks.between(0, MAX_PECLET, peclet=peclet)
-        if peclet and (delta is not None or epsilon is not None):
+    A point begins with the piping of the `structure`, which a search may then change.
+    """
+
+    plant: Plant
+    structure: Structure
+    peclet: float = 0.0
+    given_delta: ArrayLike | None = None
+    given_epsilon: ArrayLike | None = None
+    seep: float = TRACE  # of substrate, into each stage
+
+    def __post_init__(self) -> None:
+        checks.between(0, MAX_PECLET, peclet=self.peclet)
+        given = self.given_delta, self.given_epsilon
+        if self.peclet and any(ratio is not None for ratio in given):
             raise ValueError("Give peclet, or delta and epsilon, but not both: it predicts them")
-        delta, epsilon = (1.0 if ratio is None else ratio for ratio in (delta, epsilon))
+        delta, epsilon = (1.0 if ratio is None else ratio for ratio in given)
         checks.between(1e-3, 1e3, delta=delta, epsilon=epsilon)
-        self.plant, self.stages, self.peclet = plant, stages, peclet
-        self.most_grown = plant.growth.growth_yield * plant.feed  # Y S₀
-        self.seep = TRACE  # of substrate, into each stage
+        self.stages = stages = self.structure.stages
+        self.most_grown = self.plant.growth.growth_yield * self.plant.feed  # Y S₀
         self._given = np.log([spread(stages, delta=delta), spread(stages, epsilon=epsilon)])
 
         blocks = [slice(k * stages, (k + 1) * stages) for k in range(7)]
@@ -61,22 +65,21 @@ class Balances:
         self.stage_time, self.clarifier_time, self.underflow, self.wasted = self.sizing
         self.piping = range(self.feed.start + 1, self.from_above.stop - 1)
         # The places that the stage balances determine, in the order of those balances.
-        self.interior = np.arange((4 if peclet else 2) * stages)
+        self.interior = np.arange((4 if self.peclet else 2) * stages)
         # All that stages in series leave free.
         self.in_series = self.places(self.returned.start, self.sizing)
-
-    def of(self, plant: Plant, seep: float = TRACE) -> Self:
-        """The same tower, in a plant with another standard."""
-        other = copy.copy(self)
-        other.plant, other.seep = plant, seep
-        return other
 
     def places(self, *parts: int | range) -> Any:
         """The interior places, and those of `parts`."""
         return np.hstack([self.interior, *parts])
 
-    def point(self, structure: Structure, recycle_ratio: float) -> Array:
+    def point(self, recycle_ratio: float) -> Array:
         """A point with its flows and any given δ and ε filled in."""
+        structure = self.structure
+        if not structure.upflow(1.0, recycle_ratio).all():
+            raise InfeasibleError(
+                "Nothing flows through the bottom stage: give it feed, return sludge or backflow."
+            )
         checks.between(0, 1e3, recycle_ratio=recycle_ratio)
         point = np.zeros(self.size)
         point[self.delta], point[self.epsilon] = self._given
@@ -183,33 +186,31 @@ class Balances:
             clarification=plant.clarification,
         )
 
-    def structure(self, point: Array) -> Structure:
+    def structure_at(self, point: Array) -> Structure:
         feed, returned = point[self.feed].copy(), point[self.returned]
         feed[0] = max(self.first_feed(point), 0)
         split = returned / returned.sum() if returned.any() else None
         return Structure(feed, split, point[self.from_above][:-1])
 
-    def state(self, point: Array, structure: Structure, waste_ratio: float) -> SteadyState:
+    def state(self, point: Array, waste_ratio: float) -> SteadyState:
         """The result at a solved point. The clarifier's part comes from `clarifier.separate`."""
         plant, levels = self.plant, np.exp(point[: 4 * self.stages])
         biomass = np.where(levels[self.biomass] > 1e5 * TRACE, levels[self.biomass], 0.0)
-        alive = biomass.any()
-        outcome = self.separate(point, waste_ratio)
+        outcome = vars(self.separate(point, waste_ratio))
+        if not biomass.any():
+            outcome = dict.fromkeys(outcome, 0.0) | {"state": "washed out"}
         return SteadyState(
             plant=plant,
-            structure=structure,
-            state=outcome.state if alive else "washed out",
+            structure=self.structure,
             stage_volume=plant.flow * math.exp(point[self.stage_time]),
             area=plant.flow * math.exp(point[self.clarifier_time]) / plant.depth,
             recycle_ratio=float(point[self.returned].sum()),
             waste_ratio=float(waste_ratio),
             substrate=levels[self.substrate],
             biomass=biomass,
-            underflow_concentration=outcome.underflow_concentration if alive else 0.0,
-            effluent_solids=outcome.effluent_solids if alive else 0.0,
-            load_ratio=outcome.load_ratio if alive else 0.0,
             delta=levels[self.delta],
             epsilon=levels[self.epsilon],
+            **outcome,
         )
 
 

@@ -7,22 +7,17 @@ import numpy as np
 from sludgekit import clarifier
 from sludgekit._core.arrays import Array
 from sludgekit.tower._balances import Balances
-from sludgekit.tower._structure import Structure
 
 USUAL_RECYCLE = 0.4
 _USUAL_MLSS = 3000.0  # g/m³
 
 
 def guess_design(
-    balances: Balances,
-    structure: Structure,
-    substrate: float,
-    recycle_ratio: float,
-    stirred: bool = False,
+    balances: Balances, substrate: float, recycle_ratio: float, stirred: bool = False
 ) -> Array:
     """A rough design: the clarifier that meets the standard, and the tower for its solids."""
     plant, law = balances.plant, balances.plant.clarification
-    point = balances.point(structure, recycle_ratio)
+    point = balances.point(recycle_ratio)
     allowed = (plant.effluent_bod - substrate) / plant.bod_per_solids
     mlss = _USUAL_MLSS
     for _ in range(2):

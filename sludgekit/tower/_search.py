@@ -13,7 +13,6 @@ from sludgekit._core.quantities import significant
 from sludgekit.tower._balances import TRACE, Balances
 from sludgekit.tower._guesses import USUAL_RECYCLE, guess_design
 from sludgekit.tower._programme import Programme
-from sludgekit.tower._structure import Structure
 
 ProgrammeFor = Callable[[Balances], Programme]
 
@@ -39,10 +38,10 @@ def best_series(balances: Balances, programme_for: ProgrammeFor) -> Array:
     guesses = [_GUESS, *_LEANER_GUESSES] if plant.growth.best_substrate < plant.feed else [_GUESS]
 
     def solve(standard: float, *starts: Array) -> Array | None:
-        eased = balances.of(replace(plant, effluent_bod=standard))
+        eased = replace(balances, plant=replace(plant, effluent_bod=standard))
         programme = programme_for(eased)
         starts = starts or tuple(
-            guess_design(eased, Structure.series(stages), share * standard, USUAL_RECYCLE, stirred)
+            guess_design(eased, share * standard, USUAL_RECYCLE, stirred)
             for share, stirred in guesses
         )
         found = (programme.solve(start, balances.in_series) for start in starts)
@@ -89,7 +88,7 @@ def best_with_old_sludge(
     a starved stage's substrate is too steep to search, so at first a little seeps into each.
     """
     plant, stages = balances.plant, balances.stages
-    ladder = [balances.of(plant, TRACE + share * plant.feed / stages) for share in _SEEPS]
+    ladder = [replace(balances, seep=TRACE + share * plant.feed / stages) for share in _SEEPS]
     objective = programme_for(balances).objective
 
     def descend(point: Array | None, rungs: list[Balances]) -> Array | None:

@@ -1,8 +1,8 @@
 """Steady states with nothing left to choose: a design point, and a built plant."""
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -52,10 +52,8 @@ def design(
     ('critical', 10, 3020.0)
     """
     checks.positive(substrate=substrate, recycle_ratio=recycle_ratio)
-    structure = as_structure(structure)
-    balances = Balances(plant, structure.stages, peclet, delta, epsilon)
+    balances = Balances(plant, as_structure(structure), peclet, delta, epsilon)
     require_a_task(plant)
-    require_flow(structure)
     if substrate >= plant.effluent_bod:
         raise InfeasibleError(
             f"{substrate:g} g/m³ of substrate uses up the whole standard of {plant.effluent_bod:g} "
@@ -70,31 +68,29 @@ def design(
         rows[..., STANDARD] = point[..., balances.substrate.stop - 1] - math.log(substrate)
         return rows
 
-    def solve(start: Array) -> Array | None:
-        return find_root(equations, start, balances.places(balances.sizing))
+    def solve(ratios: Sequence[float], stirred: bool) -> Array | None:
+        """From a guess at the first of these recycle ratios, follow the plant to the last."""
+        point: Any = guess_design(balances, substrate, ratios[0], stirred)
+        for ratio in ratios:
+            point[balances.returned] = ratio * as_array(balances.structure.return_split)
+            if (point := find_root(equations, point, balances.places(balances.sizing))) is None:
+                break
+        return point
 
-    def roots() -> Iterator[Array | None]:
-        for stirred in (False, True):
-            yield solve(guess_design(balances, structure, substrate, recycle_ratio, stirred))
-        # The guesses are poor at an unusual recycle ratio, so come to it from a usual one.
-        point = solve(guess_design(balances, structure, substrate, USUAL_RECYCLE))
-        for ratio in np.geomspace(USUAL_RECYCLE, recycle_ratio, 7)[1:]:
-            if point is not None:
-                point[balances.returned] = ratio * as_array(structure.return_split)
-                point = solve(point)
-        yield point
-
+    # The guesses are poor at an unusual recycle ratio, so the last try comes from a usual one.
+    approach = np.geomspace(USUAL_RECYCLE, recycle_ratio, 7).tolist()
+    tries = [([recycle_ratio], False), ([recycle_ratio], True), (approach, False)]
     solids = (plant.effluent_bod - substrate) / plant.bod_per_solids
     reason = (
         "No plant just meets the standard with {}: either no volume gets the substrate so low, or "
         f"a clarifier that can thicken the sludge passes less than the {significant(solids, 3)} "
         "g/m³ of solids allowed."
     )
-    for point in roots():
+    for point in starmap(solve, tries):
         if point is None or (waste_ratio := float(balances.waste_ratio(point))) >= 1:
             continue
         if waste_ratio > -1e-10:
-            return checked(balances.state(point, structure, max(waste_ratio, 0.0)))
+            return checked(balances.state(point, max(waste_ratio, 0.0)))
         reason = (
             "No plant holds {}: even with no wasting, solids decay and escape over the weir faster "
             "than they grow."
@@ -137,19 +133,15 @@ def simulate(
         )
     if recycle_ratio + waste_ratio == 0:
         raise ValueError("recycle_ratio and waste_ratio must not both be zero: no sludge is drawn")
-    structure = as_structure(structure)
-    balances = Balances(plant, structure.stages, peclet, delta, epsilon)
-    require_flow(structure, recycle_ratio)
-    start = built(balances, structure, stage_volume, area, recycle_ratio)
-    return checked(balances.state(settle(balances, start, waste_ratio), structure, waste_ratio))
+    balances = Balances(plant, as_structure(structure), peclet, delta, epsilon)
+    start = built(balances, stage_volume, area, recycle_ratio)
+    return checked(balances.state(settle(balances, start, waste_ratio), waste_ratio))
 
 
-def built(
-    balances: Balances, structure: Structure, stage_volume: float, area: float, recycle_ratio: float
-) -> Array:
+def built(balances: Balances, stage_volume: float, area: float, recycle_ratio: float) -> Array:
     """A point with its sizes and flows filled in."""
     checks.positive(stage_volume=stage_volume, area=area)
-    plant, point = balances.plant, balances.point(structure, recycle_ratio)
+    plant, point = balances.plant, balances.point(recycle_ratio)
     checks.between(0, _LONGEST_STAY * plant.flow, stage_volume=stage_volume)
     point[balances.stage_time] = math.log(stage_volume / plant.flow)
     point[balances.clarifier_time] = math.log(area * plant.depth / plant.flow)
@@ -211,13 +203,6 @@ def as_structure(structure: Structure | int) -> Structure:
         return structure
     checks.count(MOST_STAGES, structure=structure)
     return Structure.series(structure)
-
-
-def require_flow(structure: Structure, recycle_ratio: float = 1.0) -> None:
-    if not structure.upflow(1.0, recycle_ratio).all():
-        raise InfeasibleError(
-            "Nothing flows through the bottom stage: give it feed, return sludge or backflow."
-        )
 
 
 def require_a_task(plant: Plant) -> None:

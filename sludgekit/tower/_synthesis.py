@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -70,7 +71,7 @@ def optimize(
     >>> round(best.total_volume), best.feed_split.round(2)
     (1206, array([0.64, 0.36, 0.  ]))
     """
-    balances = Balances(plant, stages, peclet, delta, epsilon)
+    balances = Balances(plant, Structure.series(stages), peclet, delta, epsilon)
     checks.between(
         0, _LONGEST, least_clarifier_time=least_clarifier_time, least_sludge_age=least_sludge_age
     )
@@ -95,8 +96,8 @@ def optimize(
             point = _search.best_with_old_sludge(balances, programme_for, point)
     if point is None:
         raise RuntimeError("The search for the best piping did not converge. Try series=True.")
-    state = _state(balances, point, balances.structure(point), _LEAST_DESIGN_UNDERFLOW)
-    return _steady.checked(state)
+    state = _state(balances, point, _LEAST_DESIGN_UNDERFLOW)
+    return _steady.checked(replace(state, structure=balances.structure_at(point)))
 
 
 @checks.guarded
@@ -123,11 +124,9 @@ def operate(
     >>> best.state, round(best.effluent_bod, 1), round(best.recycle_ratio, 2)
     ('critical', 16.2, 0.25)
     """
-    structure = _steady.as_structure(structure)
-    balances = Balances(plant, structure.stages, peclet, delta, epsilon)
-    _steady.require_flow(structure)
-    sized = _steady.built(balances, structure, stage_volume, area, USUAL_RECYCLE)
-    recycle, shares = balances.returned.start, as_array(structure.return_split)
+    balances = Balances(plant, _steady.as_structure(structure), peclet, delta, epsilon)
+    sized = partial(_steady.built, balances, stage_volume, area)
+    recycle, shares = balances.returned.start, as_array(balances.structure.return_split)
 
     def piped(point: Any) -> Any:
         """The search holds all the return flow in one place; this shares it out."""
@@ -140,19 +139,18 @@ def operate(
         return np.column_stack([-values[..., STANDARD], values[..., :STANDARD]])
 
     def simulated(recycle_ratio: float, waste_ratio: float) -> tuple[SteadyState, Array]:
-        point = _steady.built(balances, structure, stage_volume, area, recycle_ratio)
-        point = _steady.settle(balances, point, waste_ratio)
-        return _steady.checked(balances.state(point, structure, waste_ratio)), point
+        point = _steady.settle(balances, sized(recycle_ratio), waste_ratio)
+        return _steady.checked(balances.state(point, waste_ratio)), point
 
     def search(start: Array) -> list[SteadyState]:
         start[balances.returned], start[recycle] = 0, start[balances.returned].sum()
         free = balances.places(recycle, balances.underflow, balances.wasted)
         if (point := _programme(balances, rows, _LEAST_UNDERFLOW).solve(start, free)) is None:
             return []
-        state = _state(balances, piped(point), structure, _LEAST_UNDERFLOW)
+        state = _state(balances, piped(point), _LEAST_UNDERFLOW)
         return [state] if state.converged else []
 
-    found = search(guess_operation(balances, sized))
+    found = search(guess_operation(balances, sized(USUAL_RECYCLE)))
     if found and _is_at_ease(found[0]):
         return found[0]
     # A plant that struggles may have several best settings, or none: search from a spread of them.
@@ -244,7 +242,7 @@ def _programme(
     return Programme(with_limits, balances.interior.size + 1, lower, upper)
 
 
-def _state(balances: Balances, point: Array, structure: Structure, least: float) -> SteadyState:
+def _state(balances: Balances, point: Array, least: float) -> SteadyState:
     """The result at an optimum, where the underflow is at least `least` times the feed flow."""
 
     def spare_capacity(waste_ratio: float) -> float:
@@ -257,4 +255,4 @@ def _state(balances: Balances, point: Array, structure: Structure, least: float)
             waste_ratio = least
         elif spare_capacity(waste_ratio) > 0:
             waste_ratio = brentq(spare_capacity, least, waste_ratio, xtol=1e-15)
-    return balances.state(point, structure, waste_ratio)
+    return balances.state(point, waste_ratio)

@@ -283,13 +283,12 @@ def test_old_sludge_is_kept_in_the_best_number_of_unfed_stages(seed, age, unfed)
 @pytest.mark.parametrize(("plant", "stages"), [(PLANT, 3), (PLANT, 4), (HUNGRY, 3)])
 def test_the_search_ends_at_the_same_plant_from_random_piping(plant, stages):
     generator, best = np.random.default_rng(1), tower.optimize(plant, stages)
-    balances = Balances(plant, stages)
-    programme = _design_programme(balances, None, 0.5 * HOUR)
     for _ in range(3):
         splits = generator.dirichlet(np.linspace(3, 0.3, stages), 2)
         structure = tower.Structure(*splits, generator.random(stages - 1))
-        start = guess_design(balances, structure, 10, 0.4)
-        found = best_piping(balances, programme, start)
+        balances = Balances(plant, structure)
+        programme = _design_programme(balances, None, 0.5 * HOUR)
+        found = best_piping(balances, programme, guess_design(balances, 10, 0.4))
         assert plant.flow * math.exp(programme.objective(found)) == approx(best.total_volume)
 
 
