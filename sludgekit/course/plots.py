@@ -36,6 +36,7 @@ __all__ = [
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#222222")
 BLUE, ORANGE, GREEN, RED, PINK, SKY, BLACK = COLOURS
 GREY = "#777777"
+DASHES = ("-", "--", "-.", ":")
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,

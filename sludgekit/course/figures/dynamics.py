@@ -1,6 +1,7 @@
 """The layered clarifier, its blanket through time, and the state point on the move."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from sludgekit import clarifier
 from sludgekit.course import schematics
 from sludgekit.course.figures import flux
-from sludgekit.course.plots import BLACK, BLUE, GREY, PINK, note
+from sludgekit.course.plots import BLACK, BLUE, DASHES, GREY, PINK, note
 from sludgekit.course.schematics import SLUDGE, pipe
 from sludgekit.dynamics import History, LayeredClarifier
 from sludgekit.units import HOUR, KG
@@ -53,7 +54,7 @@ def through_time(
 ) -> None:
     """Named curves from zero up, against hours or days, with a dotted line at `limit`."""
     clock = np.divide(times, unit)
-    for (name, values), dashes in zip(curves.items(), ["-", "--", "-.", ":"], strict=False):
+    for (name, values), dashes in zip(curves.items(), cycle(DASHES)):
         ax.plot(clock, values, dashes, label=name)
     if limit is not None:
         ax.axhline(limit, color=GREY, linestyle=":", linewidth=1.5)

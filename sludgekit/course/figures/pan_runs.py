@@ -1,6 +1,7 @@
 """Pan's (1980) sampling runs, relations and predictions, as a notebook shows them."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -141,7 +142,7 @@ def identity_plot(
 
 def rates_by_flow(ax: Axes, flow: pd.Series, mlss: pd.Series, rate: pd.Series) -> None:
     """Transfer rates against MLSS, with a marker for each flow. Rates and flows are in L/h."""
-    for (value, rates), marker in zip(rate.groupby(flow.round()), "sovD", strict=False):
+    for (value, rates), marker in zip(rate.groupby(flow.round()), cycle("sovD")):
         ax.plot(mlss[rates.index], rates, marker, label=f"Q = {value:.0f} L/h")
     ax.set(xlabel=_LABELS["MLSS_av (mg/L)"], ylabel="Transfer rate, V/T (L/h)")
     ax.legend(edgecolor=plots.GREY)
@@ -160,7 +161,7 @@ def relation(ax: Axes, line: correlation.Relation, number: int) -> None:
 def profile(ax: Axes, run: Run, curves: Mapping[str, ArrayLike]) -> None:
     """A run's measured BOD₅, and named predictions at evenly spaced times from inlet to outlet."""
     hours = run.times / HOUR
-    for (name, bod), dashes in zip(curves.items(), ["-", "--", ":"], strict=False):
+    for (name, bod), dashes in zip(curves.items(), cycle(["-", "--", ":"])):
         ax.plot(np.linspace(0, hours[-1], np.size(bod)), bod, dashes, label=name)
     ax.plot(hours, run.bod, "o", color=plots.BLACK, markersize=4, label="measured")
 

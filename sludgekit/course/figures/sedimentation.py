@@ -1,6 +1,7 @@
 """Pictures of solids that settle inside the stages of a tower."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,8 +23,6 @@ __all__ = [
     "volume_bars",
     "volumes_against_peclet",
 ]
-
-_DASHES = ("-", "--", "-.", ":")
 
 
 def stage(ax: Axes) -> None:
@@ -64,7 +63,7 @@ def entrance(ax: Axes) -> None:
 
 def profiles(ax: Axes, named: Mapping[str, sedimentation.Profile]) -> None:
     """Solids across and height up, as they lie in the stage."""
-    for (name, profile), dashes in zip(named.items(), _DASHES, strict=False):
+    for (name, profile), dashes in zip(named.items(), cycle(plots.DASHES)):
         ax.plot(profile.solids / KG, profile.height, dashes, label=name)
     ax.set(xlabel="Solids (g/L)", ylabel="Height in the stage, z/L", xlim=(0, None), ylim=(0, 1))
     ax.legend(loc="upper right")

@@ -1,6 +1,7 @@
 """Sludge mass, cost and capacity, in Ekama's units: kg/m³ and ML/d, or in US units."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -77,7 +78,7 @@ def cost_curves(
 def cost_cases(ax: Axes, cases: Mapping[str, sizing.Design], title: str, highest: float) -> None:
     """The total cost of several named designs, each with its least marked."""
     _solids_axis(ax)
-    for (name, best), colour, style in zip(cases.items(), COLOURS, ("-", "--", ":"), strict=False):
+    for (name, best), colour, style in zip(cases.items(), cycle(COLOURS), cycle(["-", "--", ":"])):
         curve = along_the_curve(best)
         ax.plot(curve.concentration / KG, curve.total_cost, style, color=colour, label=name)
         mark(ax, float(best.concentration) / KG, float(best.total_cost), colour=colour)
