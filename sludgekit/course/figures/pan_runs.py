@@ -1,12 +1,14 @@
 """Pan's (1980) sampling runs, relations and predictions, as a notebook shows them."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator, StrMethodFormatter
+from matplotlib.ticker import StrMethodFormatter
 from numpy.typing import ArrayLike
 
 from sludgekit._core.arrays import as_array
@@ -94,12 +96,13 @@ def fit_table(days: Mapping[str, Run]) -> pd.DataFrame:
 
 def bod_grid(days: Mapping[str, Run], first_figure: int) -> None:
     """A new figure: each run's BOD₅ on a logarithmic axis, with the line through points 2 to 7."""
-    for ax, run in _grid(days, first_figure, BOD.label):
+    panels = _grid(days, BOD.label, _BOD_TICKS, (7, 330))
+    for number, (ax, run) in enumerate(panels, start=first_figure):
         fit, hours = run.bod_fit(), run.times / HOUR
         ax.plot(hours, fit.predict(run.times))
         ax.plot(hours[1:], run.bod[1:], "o", color=plots.BLACK, markersize=4)
         ax.plot(0, run.bod[0], "o", color=plots.RED, fillstyle="none", markersize=5)
-        _logarithmic(ax, _BOD_TICKS, 7, 330)
+        ax.set_title(f"Figure {number}: {run.date}", fontsize=9.5)
         text = f"T = {fit.time_constant / HOUR:.2f} h\nr = {fit.r:.3f}"
         _corner(ax, text, above=run.bod[-1] < 60)
 
@@ -108,11 +111,12 @@ def mlss_grid(days: Mapping[str, Run], first_figure: int) -> None:
     """A new figure: each run's MLSS over its inlet MLSS, with the line through all the points."""
     lowest = min(run.mlss_ratio.min() for run in days.values())
     ticks = (0.2, 0.3, 0.5, 0.7, 1) if lowest < 0.4 else (0.5, 0.6, 0.7, 0.8, 1)
-    for ax, run in _grid(days, first_figure, "MLSS ratio"):
+    panels = _grid(days, "MLSS ratio", ticks, (0.8 * lowest, 1.15))
+    for number, (ax, run) in enumerate(panels, start=first_figure):
         fit, hours = run.mlss_fit(), run.times / HOUR
         ax.plot(hours, fit.predict(run.times), color=plots.GREEN)
         ax.plot(hours, run.mlss_ratio, "o", color=plots.BLACK, markersize=4)
-        _logarithmic(ax, ticks, 0.8 * lowest, 1.15)
+        ax.set_title(f"Figure {number}: {run.date}", fontsize=9.5)
         _corner(ax, f"r = {fit.r:.3f}", above=False)
 
 
@@ -136,7 +140,7 @@ def identity_plot(
     ax.set(xscale="log", yscale="log", xlabel="$A_c$ Re Sc φ (cm²)", ylabel="Sh $A_s$ (cm²)")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-        axis.set_minor_locator(NullLocator())
+    ax.minorticks_off()
     ax.legend(loc="lower right")
 
 
@@ -170,9 +174,8 @@ def prediction_grid() -> None:
     """A new figure: the three predictions for each date at the plant, in order of MLSS."""
     plant = runs.plant()
     days = {date: plant[date] for date in sorted(plant, key=prediction.mean_mlss)}
-    for ax, run in _grid(days, None, BOD.label):
+    for ax, run in _grid(days, BOD.label, _BOD_TICKS, (6, 200)):
         profile(ax, run, prediction.predictions(run.date))
-        _logarithmic(ax, _BOD_TICKS, 6, 200)
         ax.set_title(f"{run.date}: {prediction.mean_mlss(run.date):,.0f} mg/L", fontsize=9.5)
     ax.figure.legend(*ax.get_legend_handles_labels(), loc="center", bbox_to_anchor=(0.885, 0.24))
 
@@ -191,37 +194,29 @@ def parity(ax: Axes) -> None:
     ax.legend(loc="lower right", edgecolor=plots.GREY)
 
 
-def _grid(days: Mapping[str, Run], first_figure: int | None, ylabel: str) -> list[tuple[Axes, Run]]:
-    """A panel for each run, all on the same scales."""
-    rows = -(-len(days) // _COLUMNS)
+def _grid(
+    days: Mapping[str, Run], ylabel: str, ticks: Sequence[float], ylim: tuple[float, float]
+) -> list[tuple[Axes, Run]]:
+    """A panel for each run, all on the same scales, of which the upright one is logarithmic."""
+    rows = math.ceil(len(days) / _COLUMNS)
     height = 1.6 * rows + 0.4
     # Fixed margins: a layout engine would more than double the time that so many panels take.
     margins = {"left": 0.07, "right": 0.99, "bottom": 0.5 / height, "top": 1 - 0.25 / height}
-    gaps = {"wspace": 0.08, "hspace": 0.32}
-    axes = plots.axes(_COLUMNS, rows, size=(9, height), sharex=True, sharey=True)
-    axes[0, 0].figure.set_layout_engine(None)
-    axes[0, 0].figure.subplots_adjust(**margins, **gaps)
-    panels = list(zip(axes.flat, days.values(), strict=False))
+    figure = plt.figure(figsize=(9, height))
+    places = figure.add_gridspec(rows, _COLUMNS, wspace=0.08, hspace=0.32, **margins)
+    axes = places.subplots(sharex=True, sharey=True, squeeze=False)
     for spare in axes.flat[len(days) :]:
         spare.remove()
-    for ax in axes.flat[len(days) - _COLUMNS : len(days)]:
+    for ax in figure.axes:
+        ax.grid(False)
+    for ax in figure.axes[-_COLUMNS:]:
         ax.set_xlabel(TIME.label)
         ax.tick_params(labelbottom=True)
-    for ax, _ in panels:
-        ax.grid(False)
     for ax in axes[:, 0]:
-        ax.set_ylabel(ylabel)
-    if first_figure is not None:
-        for number, (ax, run) in enumerate(panels, start=first_figure):
-            ax.set_title(f"Figure {number}: {run.date}", fontsize=9.5)
-    return panels
-
-
-def _logarithmic(ax: Axes, ticks: tuple[float, ...], low: float, high: float) -> None:
-    ax.set_yscale("log")
-    ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-    ax.yaxis.set_minor_locator(NullLocator())
-    ax.set_ylim(low, high)
+        ax.set(ylabel=ylabel, yscale="log", ylim=ylim)
+        ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        ax.minorticks_off()
+    return list(zip(figure.axes, days.values(), strict=True))
 
 
 def _corner(ax: Axes, text: str, *, above: bool) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
 
 from sludgekit import tower
 from sludgekit._core.arrays import Array
@@ -196,7 +195,7 @@ def _stages_axis(ax: Axes, stages: Sequence[int]) -> None:
     ticks = [n for n in (1, 2, 3, 5, 10, 20, 30) if min(stages) <= n <= max(stages)]
     ax.set(xscale="log", xlabel="Stages, N")
     ax.set_xticks(ticks, map(str, ticks))
-    ax.xaxis.set_minor_locator(NullLocator())
+    ax.minorticks_off()
 
 
 def step_feed_map(

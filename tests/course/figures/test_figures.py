@@ -1,5 +1,6 @@
 """The chapters' drawings, given more or less than the chapters give them."""
 
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
@@ -21,7 +22,7 @@ def each(curve):
 
 def costs(ax):
     water, sludge = sizing.Wastewater(750, 0.07, 0.15), Vesilind.from_dsvi(100)
-    cost_cases(ax, each(sizing.least_cost(water, sludge, 15_000, 15, 14, 2.25)), "", 18_000)
+    cost_cases(ax, each(sizing.least_cost(water, sludge, 10_000, 15, 14, 2.25)), "", 18_000)
 
 
 def solids(ax):
@@ -42,3 +43,13 @@ def solids(ax):
 def test_no_curve_is_left_out_for_want_of_a_style(draw):
     draw(ax := Figure().subplots())
     assert set(NAMES) <= {line.get_label() for line in ax.lines}
+
+
+@pytest.mark.parametrize("count", [1, 4, 5])
+def test_a_grid_takes_any_number_of_runs(count):
+    plt.switch_backend("agg")
+    pan_runs.bod_grid(dict(list(runs.plant().items())[:count]), first_figure=7)
+    panels = plt.gcf().axes
+    plt.close()
+    assert [ax.get_yscale() for ax in panels] == ["log"] * count
+    assert sum(bool(ax.get_xlabel()) for ax in panels) == min(count, 4)
