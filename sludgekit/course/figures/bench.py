@@ -1,6 +1,7 @@
 """Readings from the bench: a logger's trace with its fit, and the weighed filters."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,14 +23,20 @@ _OLDER_TEXT = (
 )
 
 
-def truth(result: TraceAnalysis[Any]) -> str:
-    """The constants that the readings were made from, if they are those of a simulated example."""
-    found = result.data.values.get("oxygen", result.data.values.get("tracer"))
+@cache
+def _examples() -> dict[tuple[float, ...], str]:
+    """The first line of each example log, by its readings."""
+    titles = {}
     for path in [*TEMPLATES.glob("aeration_*"), *TEMPLATES.glob("tracer_*")]:
         title, _, *rows = path.read_text(encoding="utf-8").splitlines()
-        if np.array_equal(np.loadtxt(rows, delimiter=",", usecols=1), np.asarray(found)):
-            return f"{title}."
-    return ""
+        titles[tuple(np.loadtxt(rows, delimiter=",", usecols=1))] = f"{title}."
+    return titles
+
+
+def truth(result: TraceAnalysis[Any]) -> str:
+    """The constants that the readings were made from, if they are those of a simulated example."""
+    found = result.data.values.get("oxygen", result.data.values.get("tracer", ()))
+    return _examples().get(tuple(found), "")
 
 
 def trace(axes: Sequence[Axes], result: TraceAnalysis[Any]) -> None:
