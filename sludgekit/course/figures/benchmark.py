@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from textwrap import fill
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,13 @@ from sludgekit.units import HOUR, KG
 
 __all__ = ["batch", "flow_sheet", "gujer", "profiles", "scores", "targets", "trade_off", "week"]
 
-_NITROGEN = {"SNH": ("ammonia", plots.RED, "-"), "SNO": ("nitrate", plots.BLUE, "--")}
+_LINES: dict[str, dict[str, Any]] = {
+    "SNH": {"label": "ammonia", "color": plots.RED},
+    "SNO": {"label": "nitrate", "color": plots.BLUE, "linestyle": "--"},
+    "N2": {"label": "lost as gas", "color": plots.GREEN, "linestyle": ":"},
+    "SO": {"label": "oxygen", "color": plots.BLUE},
+    "SS": {"label": "readily biodegradable COD", "color": plots.ORANGE, "linestyle": "--"},
+}
 _QUALITY, _COST = "EQI (kg/d)", "cost index"
 _MOST_NAMED = 5  # in the legend, besides the benchmark and the latest
 Scored = bsm1.Run | dict[str, float]  # a run, or the indices that were kept of one
@@ -61,30 +68,22 @@ def flow_sheet(ax: Axes, *, loops: bool = False) -> None:
 def batch(axes: Sequence[Axes], run: asm1.Batch, air_off: tuple[float, float]) -> None:
     """Nitrogen, and oxygen with substrate, against time. `air_off` is from and to, in days."""
     hours, held = run.times / HOUR, run.concentrations
-    lines = [
-        _NITROGEN | {"N2": ("lost as gas", plots.GREEN, ":")},
-        {
-            "SO": ("oxygen", plots.BLUE, "-"),
-            "SS": ("readily biodegradable COD", plots.ORANGE, "--"),
-        },
-    ]
-    for ax, drawn, label in zip(axes, lines, ["Nitrogen", "Oxygen and COD"], strict=True):
-        for name, (words, colour, dashes) in drawn.items():
-            ax.plot(hours, held[name], dashes, color=colour, label=words)
+    panels = ("Nitrogen", ["SNH", "SNO", "N2"], 30), ("Oxygen and COD", ["SO", "SS"], 12)
+    for ax, (label, drawn, top) in zip(axes, panels, strict=True):
+        for name in drawn:
+            ax.plot(hours, held[name], **_LINES[name])
         ax.axvspan(air_off[0] / HOUR, air_off[1] / HOUR, color="#E4E4E4", label="air off", zorder=0)
-        ax.set(xlabel="Time (h)", ylabel=f"{label} (mg/L)", xlim=(0, hours[-1]))
+        ax.set(xlabel="Time (h)", ylabel=f"{label} (mg/L)", xlim=(0, hours[-1]), ylim=(0, top))
         ax.legend(loc="upper right", ncols=2 if len(drawn) > 2 else 1)
-    axes[0].set_ylim(0, 30)
-    axes[1].set_ylim(0, 12)
 
 
 def profiles(axes: Sequence[Axes], state: bsm1.State) -> None:
     """Nitrogen and oxygen along the tanks, and solids down the clarifier."""
     nitrogen, oxygen, clarifier = axes
     tanks = np.arange(1, 6)
-    for name, (words, colour, dashes) in _NITROGEN.items():
-        nitrogen.plot(tanks, state.tanks[name], dashes, marker="o", color=colour, label=words)
-    top = max(16, *(1.25 * state.tanks[name].max() for name in _NITROGEN))
+    for name in ("SNH", "SNO"):
+        nitrogen.plot(tanks, state.tanks[name], marker="o", **_LINES[name])
+    top = max(16, 1.25 * nitrogen.dataLim.y1)
     nitrogen.set(xlabel="Tank", ylabel="Nitrogen (mg/L)", xticks=tanks, ylim=(0, top))
     nitrogen.legend(loc="upper center", ncols=2)
     oxygen.bar(tanks, state.tanks["SO"], color=plots.SKY)

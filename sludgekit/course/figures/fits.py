@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from sludgekit._core.arrays import Array, as_array
@@ -119,17 +119,14 @@ def fit_and_residuals(
     if fit.logarithmic:
         # Limits from the points: the band of a poor fit can span many decades.
         shown = np.append(fit.y, other_y[other_y > 0]) / y.factor
-        _logarithmic(main, shown.min() / 1.5, shown.max() * 1.5)
+        low, high = shown.min() / 1.5, shown.max() * 1.5
+        main.set(yscale="log", ylim=(low, high))
+        main.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        main.yaxis.set_major_formatter("{x:,g}")
+        main.yaxis.set_minor_formatter(NullFormatter())
     main.legend()
     residuals(side, fit, x, y)
     side.set_xlim(main.get_xlim())
-
-
-def _logarithmic(ax: Axes, low: float, high: float) -> None:
-    ax.set(yscale="log", ylim=(low, high))
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def bod_analysis(axes: Sequence[Axes], result: Analysis[Any], time: Axis) -> None:

@@ -6,18 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from sludgekit.course import plots
-from sludgekit.course.schematics import (
-    SLUDGE,
-    boundary,
-    box,
-    clarifier,
-    junction,
-    label,
-    pipe,
-    sheet,
-    tank,
-)
+from sludgekit.course import plots, schematics
+from sludgekit.course.schematics import SLUDGE, box, clarifier, junction, label, pipe, sheet, tank
 
 __all__ = ["balance", "contact_stabilisation", "conventional", "molitor", "pilot", "sampling_path"]
 
@@ -82,7 +72,7 @@ def balance(ax: Axes) -> None:
     """Figure 3."""
     sheet(ax, 9, 2.6)
     tank(ax, (4.5, 1.15), (4.6, 1.8))
-    boundary(ax, (2.0, 0.1), (5.0, 2.1), "completely mixed")
+    schematics.boundary(ax, (2.0, 0.1), (5.0, 2.1), "completely mixed")
     label(ax, (2.95, 1.25), "liquid\nvolume $V_f$\nBOD $S$")
     box(ax, (5.9, 1.25), (1.4, 0.9), "flocs\nsurface $A_s$\nBOD $S_s$")
     pipe(ax, (3.5, 1.25), (5.2, 1.25), text="$K_d A_s\\,(S_s - S)$", colour=SLUDGE)

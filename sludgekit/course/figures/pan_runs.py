@@ -8,7 +8,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import StrMethodFormatter
 from numpy.typing import ArrayLike
 
 from sludgekit._core.arrays import as_array
@@ -139,7 +138,7 @@ def identity_plot(
     ax.plot(product, suspension.sherwood(transfer_rate) / CM**2, "o", label="runs")
     ax.set(xscale="log", yscale="log", xlabel="$A_c$ Re Sc φ (cm²)", ylabel="Sh $A_s$ (cm²)")
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+        axis.set_major_formatter("{x:,g}")
     ax.minorticks_off()
     ax.legend(loc="lower right")
 
@@ -159,7 +158,7 @@ def relation(ax: Axes, line: correlation.Relation, number: int) -> None:
     ax.plot(line.x[line.chosen], line.y[line.chosen], "o", color=plots.BLACK)
     ax.plot(line.x[~line.chosen], line.y[~line.chosen], "o", color=plots.RED, fillstyle="none")
     ax.set_title(f"Figure {number}, {line.condition}: r = {line.fit.r:.2f}".replace("-", "−"))
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    ax.yaxis.set_major_formatter("{x:,g}")
 
 
 def profile(ax: Axes, run: Run, curves: Mapping[str, ArrayLike]) -> None:

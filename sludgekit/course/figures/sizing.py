@@ -30,13 +30,9 @@ _PARTS = {
 def composition(ax: Axes, srt: ArrayLike, mass: sizing.SludgeMass, load: float) -> None:
     """The parts of the sludge against sludge age, stacked, for each unit of `load` (g COD/d)."""
     present = [part for part in _PARTS if np.any(getattr(mass, part))]
-    ax.stackplot(
-        srt,
-        [getattr(mass, part) / load for part in present],
-        labels=[_PARTS[part][0] for part in present],
-        colors=[_PARTS[part][1] for part in present],
-        alpha=0.85,
-    )
+    amounts = [getattr(mass, part) / load for part in present]
+    names, colours = zip(*(_PARTS[part] for part in present), strict=True)
+    ax.stackplot(srt, amounts, labels=names, colors=colours, alpha=0.85)
     ax.set(xlabel=r"Sludge age, $\theta_c$ (d)", ylabel="Sludge held (kg TSS per kg COD/d)")
     ax.margins(x=0)
     ax.legend(loc="upper left", reverse=True)
