@@ -34,7 +34,7 @@ class Live:
         """How it looks now, with no widget."""
         raise NotImplementedError
 
-    def _still_html(self, data: dict[str, Any], metadata: dict[str, Any]) -> str:
+    def _still_html(self, data: dict[str, Any]) -> str:
         return data["text/html"]
 
     def _renew_still(self) -> None:
@@ -43,7 +43,7 @@ class Live:
 
     def _send_still(self, *, update: bool) -> None:
         data, metadata = self._still()
-        still = f'<div class="sludgekit-still">{self._still_html(data, metadata)}</div>'
+        still = f'<div class="sludgekit-still">{self._still_html(data)}</div>'
         data["text/html"] = f'{still}<style onload="{_SCRIPT}">{_STYLE}</style>'
         display(data, metadata=metadata, raw=True, display_id=self.widget.model_id, update=update)
 
@@ -66,14 +66,7 @@ def in_jupyter() -> bool:
     return "JPY_SESSION_NAME" in os.environ or sys.platform == "emscripten"
 
 
-def still_html(png: str | bytes, description: dict[str, str]) -> str:
-    """JupyterLab ignores the `alt` in a picture's metadata, so it is given HTML as well.
-
-    An explorer's `description` also has its `settings`, which are shown with its verdict.
-    """
-    alt, words = escape(description["alt"]), ""
-    if "settings" in description:
-        words = f'<p style="white-space: pre-wrap">{escape(description["settings"])}<br>{alt}</p>'
+def image_html(png: str | bytes, alt: str) -> str:
+    """JupyterLab ignores the `alt` in a picture's metadata, so it is given HTML as well."""
     encoded = png if isinstance(png, str) else b64encode(png).decode("ascii")
-    image = f'<img alt="{alt}" src="data:image/png;base64,{encoded}">'
-    return f'<div class="mathjax_ignore">{words}{image}</div>'
+    return f'<img alt="{escape(alt)}" src="data:image/png;base64,{encoded}">'

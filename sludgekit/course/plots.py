@@ -10,7 +10,7 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.axes import Axes
 
-from sludgekit.course._stills import in_jupyter, still_html
+from sludgekit.course._stills import image_html, in_jupyter
 from sludgekit.course.showing import say
 
 __all__ = [
@@ -89,7 +89,7 @@ def show(caption: str = "") -> None:
         data, metadata = shell.display_formatter.format(figure)
         metadata.setdefault("image/png", {})["alt"] = caption
         if "image/png" in data and in_jupyter():
-            data["text/html"] = still_html(data["image/png"], {"alt": caption})
+            data["text/html"] = image_html(data["image/png"], caption)
         display(data, metadata=metadata, raw=True)
     else:
         display(figure)

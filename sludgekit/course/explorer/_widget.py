@@ -10,6 +10,7 @@ from importlib.resources import files
 from typing import Any
 
 import ipywidgets
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -17,7 +18,7 @@ from PIL import Image
 
 from sludgekit.course import plots
 from sludgekit.course._refusals import sentence
-from sludgekit.course._stills import Bundle, Live, in_jupyter, still_html
+from sludgekit.course._stills import Bundle, Live, image_html, in_jupyter
 from sludgekit.course.explorer.controls import Control, Slider, Switch
 
 _MARGINS = {"left": 0.8, "right": 0.25, "bottom": 0.55, "top": 0.35, "across": 0.85, "up": 0.75}
@@ -162,9 +163,7 @@ class Explorer(Live):
         )
 
     def _png(self, compression: int) -> bytes:
-        pixels = Image.frombuffer(
-            "RGBA", self._canvas.get_width_height(), self._canvas.buffer_rgba()
-        )
+        pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba()))
         file = io.BytesIO()
         pixels.convert("RGB").save(file, format="png", compress_level=compression)
         return file.getvalue()
@@ -174,8 +173,11 @@ class Explorer(Live):
         data = {"image/png": b64encode(png).decode(), "text/plain": f"Explorer. {self.caption}"}
         return data, {"image/png": {"alt": self.caption, "settings": self._settings()}}
 
-    def _still_html(self, data: dict[str, Any], metadata: dict[str, Any]) -> str:
-        return f"<p><i>{_ASLEEP}</i></p>{still_html(data['image/png'], metadata['image/png'])}"
+    def _still_html(self, data: dict[str, Any]) -> str:
+        words = f"{escape(self._settings())}<br>{escape(self.caption)}"
+        verdict = f'<p style="white-space: pre-wrap">{words}</p>'
+        image = image_html(data["image/png"], self.caption)
+        return f'<p><i>{_ASLEEP}</i></p><div class="mathjax_ignore">{verdict}{image}</div>'
 
 
 def _spacing(

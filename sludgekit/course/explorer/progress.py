@@ -33,5 +33,5 @@ class ProgressBar(Live):
     def _still(self) -> Bundle:
         return {"text/plain": f"Progress: {self.label}"}, {}
 
-    def _still_html(self, data: dict[str, Any], metadata: dict[str, Any]) -> str:
+    def _still_html(self, data: dict[str, Any]) -> str:
         return escape(self._count.value) if data else ""

@@ -1,6 +1,5 @@
 """A design summary: shown in a notebook, and saved as a page that prints on one sheet."""
 
-import base64
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from matplotlib.figure import Figure
 from sludgekit import __version__
 from sludgekit._files import write_whole
 from sludgekit.course import plots
+from sludgekit.course._stills import image_html
 from sludgekit.course.showing import Html
 
 _FIGURE = (7.5, 3.0)
@@ -63,7 +63,6 @@ class Summary:
         figure, picture = Figure(figsize=_FIGURE, layout="constrained"), io.BytesIO()
         self.draw(figure.subplots())
         figure.savefig(picture, format="png", dpi=200)
-        source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
         lines = max(len(self.inputs), len(self.results)) + len("".join(self.heading)) // 80
         lines += sum(1 + len(sentence) // 130 for sentence in (*self.cautions, *self.assumptions))
         size = min(9.5, 420 / (lines + 10))
@@ -71,7 +70,7 @@ class Summary:
             f'<!DOCTYPE html><html lang="en"><meta charset="utf-8">{_MARK}'
             f"<title>{escape(self.heading[0])}</title><style>{_STYLE}</style>"
             f'<body style="font-size: {size:.1f}pt">{self._html()}'
-            f'<img src="{source}" alt="{escape(self.caption)}">'
+            f"{image_html(picture.getvalue(), self.caption)}"
             f"<p>{escape(self.caption)} Computed with sludgekit {__version__}.</p></body></html>"
         )
         try:
