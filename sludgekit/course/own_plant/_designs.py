@@ -1,9 +1,4 @@
-"""Your own plant, typed and answered in SI or US units, with a summary that prints on one page.
-
-Type a size, a flow or a temperature as text with its unit, such as "5.3 MGD" or "54 °F". `units`
-is the system of the answers; `title` and `notes` head the page. Chapters 10, 11 and 17 each show
-one of these forms, and docs/models/sizing.md lists the inputs.
-"""
+"""The forms that size a plant, rate one, and design one for nitrogen."""
 
 import warnings
 from collections.abc import Sequence
@@ -13,7 +8,6 @@ import numpy as np
 
 from sludgekit import clarifier, nitrogen, sizing
 from sludgekit._core import checks
-from sludgekit._core.arguments import improbable
 from sludgekit.course.figures import sizing as figures
 from sludgekit.course.figures.nitrogen import routes
 from sludgekit.course.own_plant._form import Form
@@ -198,11 +192,10 @@ def _months(form: Form) -> dict[str, float]:
 
 def _cautions(months: dict[str, float], *seasons: Sequence[str]) -> list[str]:
     """The models' cautions for each of the `months`, which is named unless both have them."""
-    return list(improbable(**months)) + [
+    return [
         each if all(each in other for other in seasons) else f"in the {month} month, {each}"
         for month, season in zip(months, seasons, strict=True)
         for each in season
-        if not each.startswith("the temperature")
     ]
 
 

@@ -14,6 +14,7 @@ from sludgekit._core.spellings import BASIS, bare, conversion
 from sludgekit.course.own_plant._summary import Summary
 
 _NO_SIZE = ("cost", "exponent")
+_DOUBTED = ("dsvi", "ssvi", "coldest", "warmest")
 _COUNTS = ("reactors", "clarifiers", "anoxic_tanks", "aerated_tanks")
 # A label and an SI unit for each input. Its name is that of the model's argument.
 _INPUTS = {
@@ -137,7 +138,7 @@ class Form:
         if number and not 1e-12 < abs(number) < 1e15:
             raise ValueError(f"{name} is too large or too small to compute with, at {typed}")
         self._units[name], value = unit, unit.value(number)
-        self._doubts += improbable(**{name: value}) if name in ("dsvi", "ssvi") else ()
+        self._doubts += improbable(**{name: value}) if name in _DOUBTED else ()
         converted = "" if unit.size == usual.size else f" ({usual.show(value)})"
         self.inputs[label] = brief(number, unit.name, digits=12) + converted
         return int(value) if name in _COUNTS and value.is_integer() else value
@@ -160,7 +161,8 @@ class Form:
         self, title: str, cautions: Iterable[str], assumptions: list[str], **parts: Any
     ) -> Summary:
         """The page, with each caution once and in the page's units. A typed title is preferred."""
-        cautions = [*self._doubts, *cautions]
+        # Where a model doubts "the temperature", the form's own doubt names the month.
+        cautions = self._doubts + [each for each in cautions if "the temperature is " not in each]
         said = dict.fromkeys(_restate(each, self._shown, digits=3) for each in cautions)
         assumptions = [_restate(each, self._shown, digits=3) for each in assumptions]
         listed = "; ".join(f"{label}: {value}" for label, value in self.defaults.items())

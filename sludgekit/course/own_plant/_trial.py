@@ -8,7 +8,6 @@ import numpy as np
 
 from sludgekit import asm1, bsm1
 from sludgekit._core import checks
-from sludgekit._core.arguments import improbable
 from sludgekit.course.figures.trial import ammonia
 from sludgekit.course.own_plant._designs import _for_nitrogen
 from sludgekit.course.own_plant._form import Form
@@ -54,7 +53,7 @@ def winter_trial(*, units: str = "SI", **typed: Any) -> Summary:
         "Solids to the clarifier": form.show(steady.tanks["TSS"][-1], "kg TSS/m³"),
         "Aeration, dry day": f"{form.show(dry.aeration_energy, '')} kWh/d",
     }
-    verdicts, cautions = [], [*improbable(coldest=plant.temperature), *trial.cautions]
+    verdicts, cautions = [], list(trial.cautions)
     for name, limit in hand.permit.items():
         words = name.replace("_", " ")
         for case, out in found.items():
@@ -77,7 +76,7 @@ def winter_trial(*, units: str = "SI", **typed: Any) -> Summary:
         limit=" ".join(verdicts) or "No permit was given.",
         limit_label="Verdict",
         results=results,
-        cautions=[each.rstrip(".") for each in cautions if not each.startswith("the temperature")],
+        cautions=[each.rstrip(".") for each in cautions],
         assumptions=[
             "All results are for the coldest month. A day's are means weighted by flow, and are "
             "held against the permit. The day has the benchmark's shape, and is repeated for two "
