@@ -53,9 +53,7 @@ def table(
             return f"{value:z,.{decimals[column]}f}"
         return significant(value, digits if isinstance(digits, int) else digits.get(column, 3))
 
-    shown = frame.astype(object).apply(
-        lambda column: pd.Series([rounded(v, column.name) for v in column], index=column.index)
-    )
+    shown = frame.astype(object).apply(lambda column: column.apply(rounded, column=column.name))
     unnamed = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
     if unnamed and shown.shape[1] > 1:
         shown = shown.set_index(shown.columns[0])
