@@ -12,9 +12,10 @@ from sludgekit.course.showing import table
 __all__ = ["figures"]
 
 # What stands in for an input that is not given. No figure that depends on one is shown.
-_STAND_INS = {"flow": 1e30, "volume": 1, "feed": 0, "mlss": 1e30, "waste_flow": 0}
-_STAND_INS |= {"underflow_concentration": 1}
-_INPUTS = (*_STAND_INS, "effluent_solids", "mlvss", "target_srt")
+_NO_CEILING = 1e30  # the model refuses a waste flow above the flow, and an MLVSS above the MLSS
+_STAND_INS = {"flow": _NO_CEILING, "mlss": _NO_CEILING, "feed": 0, "waste_flow": 0}
+_STAND_INS |= {"volume": 1, "underflow_concentration": 1}
+_INPUTS = (*_STAND_INS, "effluent_solids", "mlvss", "target_srt", "clarifier_solids")
 
 
 def figures(*, units: str = "SI", **typed: Any) -> pd.DataFrame:
@@ -25,13 +26,15 @@ def figures(*, units: str = "SI", **typed: Any) -> pd.DataFrame:
     """
     with Form(typed, units) as form:
         given = {name: form.take(name) for name in _INPUTS if form.has(name)}
-        settled = form.take("clarifier_solids", 0.0)
-        checks.non_negative(clarifier_solids=settled)
         microbes = "mlvss" if "mlvss" in given else "mlss"
         load, tank = {"flow", "volume", "feed"}, {"volume", "mlss"}
-        age = {*tank, "underflow_concentration", *["flow"] * bool(given.get("effluent_solids"))}
+        age = {*tank, "underflow_concentration"}
+        if given.get("effluent_solids"):
+            age |= {"effluent_solids", "flow"}
         target = given.get("target_srt") if age <= given.keys() else None
         plant: dict[str, Any] = {**_STAND_INS, **given, "target_srt": None}
+        settled = plant.pop("clarifier_solids", 0)
+        checks.non_negative(clarifier_solids=settled)
         day = cstr.operation(**plant)
         plant |= {"mlss": plant["mlss"] + settled / plant["volume"], "target_srt": target}
         whole = cstr.operation(**plant)
@@ -40,7 +43,7 @@ def figures(*, units: str = "SI", **typed: Any) -> pd.DataFrame:
         "BOD loading": (day.loading, "g/m³/d", load),
         f"F/M, on {microbes.upper()}": (day.food_to_microorganism, "1/d", {*load, microbes}),
         "solids in the tank": (day.inventory, "kg", tank),
-        **({"solids, with the clarifier's": (whole.inventory, "kg", tank)} if settled else {}),
+        "solids, with the clarifier's": (whole.inventory, "kg", {*tank, "clarifier_solids"}),
         "sludge age": (whole.srt, "d", {*age, "waste_flow"}),
         "waste flow for the target": (whole.target_waste_flow, "m³/d", {*age, "target_srt"}),
     }

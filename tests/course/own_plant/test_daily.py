@@ -43,6 +43,9 @@ def test_no_figure_changes_when_inputs_are_left_out():
 def test_an_input_that_gives_nothing_says_what_it_lacks():
     assert shown("underflow_concentration")["sludge age"] == "needs underflow_concentration"
     assert shown("flow", "feed", effluent_solids=15)["sludge age"] == "needs flow"
+    no_waste = shown("waste_flow", "underflow_concentration", effluent_solids=15)
+    assert no_waste["sludge age"] == "needs underflow_concentration, waste_flow"
+    assert shown("mlss", clarifier_solids="900 kg")["solids, with the clarifier's"] == "needs mlss"
     with pytest.raises(ValueError, match="needs the volume"):
         shown("volume")
 
