@@ -136,7 +136,7 @@ def _export(options: argparse.Namespace) -> int:
     slow = "Building the book. The first time, this takes up to ten minutes."
     quick = "Building the book, which takes about a minute."
     print(quick if options.stills else slow, file=sys.stderr)
-    print(f"Open {export(folder, pyodide=pyodide, stills=options.stills)}")
+    print(f"Open {export(folder, pyodide=pyodide, stills=options.stills, strict=True)}")
     if options.lite:
         print(f'To run its notebooks, serve it: python -m http.server -b 127.0.0.1 -d "{folder}"')
     return 0

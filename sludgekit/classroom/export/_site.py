@@ -16,13 +16,19 @@ _Files = set[tuple[str, str]]
 
 
 def export(
-    folder: Path, notebooks: Path = NOTEBOOKS, *, pyodide: Path | None = None, stills: bool = False
+    folder: Path,
+    notebooks: Path = NOTEBOOKS,
+    *,
+    pyodide: Path | None = None,
+    stills: bool = False,
+    strict: bool = False,
 ) -> Path:
     """Build the book from the notebooks, and return its contents page.
 
     The explorers are run, so that they move in the page, unless `stills` will do. With `pyodide`,
     the folder or archive of Pyodide's release, JupyterLite is added. An earlier export is brought
-    up to date. If any other file is in the way, nothing is written.
+    up to date. If any other file is in the way, nothing is written. A chapter that fails to run
+    keeps its stills; if `strict`, that is an error, raised once the book is written.
     """
     chapters = sorted(notebooks.glob("*.ipynb"))
     pages = ["index.html", *(f"{path.stem}.html" for path in chapters)]
@@ -31,10 +37,11 @@ def export(
         site = Path(scratch, "site")
         if pyodide is not None:
             _lite.build(chapters, pyodide, Path(scratch, "lite"), site / "lite")
-        if not stills:
-            _moving.build(chapters, site, earlier=folder)
+        failed = [] if stills else _moving.build(chapters, site, earlier=folder)
         _book.build(chapters, Path(scratch, "book"), site, runnable=pyodide is not None)
         _publish(site, folder)
+    if failed and strict:
+        raise ValueError(f"The book is in {folder}, but {', '.join(failed)} failed to run.")
     return folder / "index.html"
 
 

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import nbformat
 import numpy as np
@@ -19,6 +20,7 @@ from sludgekit.classroom.export import _book, _moving, export
 from sludgekit.classroom.export._book.wording import for_readers
 from sludgekit.classroom.export._moving import verdicts
 from sludgekit.classroom.export._moving.settings import settings
+from sludgekit.cli import main
 from sludgekit.course import Choice, Exercises, Slider, Switch
 from sludgekit.course.exercises.problem import Design
 from tests.support import browser
@@ -156,11 +158,24 @@ def test_a_second_export_runs_only_what_changed(site, tmp_path, monkeypatch):
     assert is_run_again()[0]
 
 
-def test_a_chapter_that_cannot_run_is_named_and_keeps_its_stills(tmp_path, capfd):
-    chapter = write_chapter(tmp_path / "notebooks", code="1 / 0")
-    _moving.build([chapter], tmp_path / "site", tmp_path / "none")
-    assert re.search(r"99_small.ipynb: ZeroDivisionError.*\n.*stills only", capfd.readouterr().err)
-    assert "<script" not in str(_book.as_page(chapter, tmp_path / "site", runnable=False))
+def test_a_chapter_that_cannot_run_keeps_its_stills_and_fails_the_command(
+    tmp_path, capfd, monkeypatch
+):
+    def build_as_text(chapters, scratch, site, runnable):
+        page = str(_book.as_page(*chapters, site, runnable=False))
+        (site / "index.html").write_text(page, encoding="utf-8")
+
+    notebooks = write_chapter(tmp_path / "notebooks", code="1 / 0").parent
+    monkeypatch.setattr(_book, "build", build_as_text)
+    monkeypatch.setattr("sludgekit.classroom.export.export", partial(export, notebooks=notebooks))
+    assert main(["export", str(tmp_path / "site")]) == 2
+    told = r"99_small.ipynb: ZeroDivisionError.*\n.*stills only.*\n.*99_small.ipynb failed to run"
+    assert re.search(told, capfd.readouterr().err)
+    page = (tmp_path / "site/index.html").read_text(encoding="utf-8")
+    assert "A still of an explorer" in page and "<script" not in page
+
+    monkeypatch.setattr(_moving, "build", lambda *_, earlier: ["99_small.ipynb"])
+    assert export(tmp_path / "other", notebooks).is_file(), "a program is not stopped"
 
 
 def shown(page):

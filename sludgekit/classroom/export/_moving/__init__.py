@@ -29,8 +29,11 @@ _MOST_PROCESSES = 8
 _ENVIRONMENT = {"MPLBACKEND": "agg", "OPENBLAS_NUM_THREADS": "1", "PYTHONWARNINGS": "ignore"}
 
 
-def build(chapters: list[Path], site: Path, earlier: Path) -> None:
-    """Record each chapter in `site`, or copy it from the `earlier` export if it is unchanged."""
+def build(chapters: list[Path], site: Path, earlier: Path) -> list[str]:
+    """Record each chapter in `site`, or copy it from the `earlier` export if it is unchanged.
+
+    Returns the names of those that failed to run.
+    """
     done = count(1)
 
     def add(path: Path) -> None:
@@ -41,6 +44,7 @@ def build(chapters: list[Path], site: Path, earlier: Path) -> None:
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_PROCESSES)) as pool:
         list(pool.map(add, reversed(chapters)))  # the last chapters are the slowest
+    return [path.name for path in chapters if not (site / FOLDER / path.stem / RECORD).exists()]
 
 
 def _record(path: Path, folder: Path) -> str:
