@@ -7,8 +7,9 @@ from html import escape
 from pathlib import Path
 
 from sludgekit._files import write_whole
+from sludgekit.classroom._markdown import prose
 from sludgekit.classroom.marking._marks import Mark
-from sludgekit.classroom.marking._outputs import FIRST_LINE, check_replaceable, html_page, prose
+from sludgekit.classroom.marking._outputs import FIRST_LINE, check_replaceable, html_page
 from sludgekit.classroom.marking._submissions import Report
 from sludgekit.course.exercises._answers import fingerprint
 from sludgekit.course.exercises._identity import canonical_id

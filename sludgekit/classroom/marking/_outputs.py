@@ -5,14 +5,10 @@ import csv
 import io
 import re
 from collections.abc import Iterable
-from functools import lru_cache
 from html import escape
 from pathlib import Path
 from string import Template
 from typing import Any
-from xml.etree.ElementTree import tostring
-
-from latex2mathml.converter import convert_to_element
 
 _TEMPLATE = Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
 FIRST_LINE = _TEMPLATE.template.partition("\n")[0]
@@ -58,20 +54,3 @@ def csv_text(rows: Iterable[Iterable[object]], ending: str = "\n", **dialect: An
 def html_page(title: str, parts: Iterable[str]) -> bytes:
     """A page that may load and run nothing."""
     return _TEMPLATE.substitute(title=escape(title), body="\n".join(parts)).encode(errors="replace")
-
-
-@lru_cache(maxsize=1000)
-def prose(markdown: str) -> str:
-    """A problem's text, with its mathematics, bold and code. Any HTML in it stays text."""
-    parts = re.split(r"(?<!\\)\$(?! )(.+?)(?<![ \\])\$", markdown)
-    parts[::2] = (escape(part.replace(r"\$", "$")) for part in parts[::2])
-    parts[1::2] = map(_mathematics, parts[1::2])
-    html = re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", "".join(parts))
-    return re.sub("`([^`]+)`", r"<code>\1</code>", html)
-
-
-def _mathematics(latex: str) -> str:
-    try:  # the library's own `convert` would let a tag in the text through
-        return tostring(convert_to_element(latex), "unicode").replace("&amp;#x", "&#x")
-    except Exception:  # it has an error for each way to get LaTeX wrong, and no base class
-        return escape(f"${latex}$")

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from html import escape
 from itertools import groupby
 
+from sludgekit.classroom._markdown import prose
 from sludgekit.classroom.marking._marks import Mark, Result
-from sludgekit.classroom.marking._outputs import html_page, prose
+from sludgekit.classroom.marking._outputs import html_page
 
 STATES = ("right", "wrong", "untried")
 _MOST_SLIPS, _MOST_FINDINGS, _MOST_FILES = 4, 100, 10

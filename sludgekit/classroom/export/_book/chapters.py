@@ -11,10 +11,10 @@ from urllib.parse import quote
 from zlib import crc32
 
 import nbformat
-from latex2mathml.converter import convert
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from sludgekit.classroom._folding import is_folded
+from sludgekit.classroom._markdown import prose
 from sludgekit.classroom.export import _cells, _moving
 from sludgekit.classroom.export._book.wording import for_readers
 from sludgekit.course import Exercises
@@ -126,6 +126,5 @@ def _write(path: Path, content: bytes) -> None:
 
 def _plain(markdown: str) -> str:
     """A caption's words and symbols, without its markup."""
-    parts = re.split(r"(?<!\\)\$(.+?)\$", markdown)
-    parts[1::2] = [unescape(re.sub("<.*?>", "", convert(latex))) for latex in parts[1::2]]
-    return re.sub(r"[*`\\]", "", "".join(parts))
+    words = unescape(re.sub("<.*?>", "", prose(markdown)))
+    return re.sub(r"[*`\\]", "", words)

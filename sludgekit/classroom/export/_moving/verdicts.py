@@ -1,16 +1,13 @@
 """What the checker says to each answer, as a table that a page can look it up in."""
 
 import math
-import re
 from dataclasses import replace
 from functools import cache
-from html import escape, unescape
 from itertools import pairwise
 from string import ascii_lowercase
 from typing import Any
 
-from latex2mathml.converter import convert
-
+from sludgekit.classroom._markdown import prose
 from sludgekit.course.exercises.problem import Calculation, Design, Prediction, Problem, Verdict
 
 # A verdict depends on a number and on how many digits it has. The last stands for six or more.
@@ -75,7 +72,4 @@ def _runs(problem: Calculation, digits: int) -> list[tuple[float, Verdict]]:
 
 def _entry(verdict: Verdict) -> tuple[bool, str]:
     """Whether it is right, and its Markdown as HTML."""
-    html = re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", escape(verdict.text, quote=False))
-    html = re.sub(r"`(.+?)`", r"<code>\1</code>", html)
-    html = re.sub(r"(?<!\\)\$(.+?)\$", lambda latex: convert(unescape(latex[1])), html)
-    return bool(verdict), html.replace(r"\$", "$")
+    return bool(verdict), prose(verdict.text)
