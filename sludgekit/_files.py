@@ -1,5 +1,6 @@
-"""Where the notebooks and the data are, and how a user's file is written."""
+"""Where the notebooks and the data are, and how a user's file is written and known again."""
 
+import hashlib
 import os
 import shutil
 from contextlib import suppress
@@ -20,11 +21,18 @@ WORK_RECORD = ".sludgekit.json"
 _STREAM_FOLDERS = (Path("/dev"), Path("/dev/fd"), Path("/proc/self/fd"))
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def write_whole(path: Path, content: bytes, *, parents: bool = False) -> None:
     """Write all of `content`, or leave `path` as it was and raise an `OSError` that names it.
 
     A link stays a link, and a file keeps its permissions. A device or a pipe is written to.
+    With `parents`, any missing folder on the way is made.
     """
+    if parents:
+        path.parent.mkdir(parents=True, exist_ok=True)
     try:
         if path.parent in _STREAM_FOLDERS or (path.exists() and not path.is_file()):
             with path.open("ab") as stream:

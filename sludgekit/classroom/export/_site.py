@@ -1,13 +1,12 @@
 """The course as a static site: a book to read and, if asked for, notebooks that run in it."""
 
-import hashlib
 import json
 import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from sludgekit._files import NOTEBOOKS, write_whole
+from sludgekit._files import NOTEBOOKS, digest, write_whole
 from sludgekit.classroom.export import _book, _lite, _moving
 
 # The name and digest of each file that an export has left in the folder.
@@ -47,18 +46,17 @@ def export(
 
 def _publish(site: Path, folder: Path) -> None:
     files = (path for path in sorted(site.rglob("*")) if path.is_file())
-    built = {path.relative_to(site).as_posix(): _digest(path) for path in files}
+    built = {path.relative_to(site).as_posix(): digest(path) for path in files}
     earlier = _read_record(folder)
     ours = earlier | built.items()
     _check_free(folder, built, ours)
     _write_record(folder, ours)  # so that an export that is cut short can be run again
     for name in built:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        write_whole(folder / name, (site / name).read_bytes())
-    for name, digest in earlier:
+        write_whole(folder / name, (site / name).read_bytes(), parents=True)
+    for name, as_left in earlier:
         stale = folder / name
         is_inside = stale.resolve().is_relative_to(folder.resolve())
-        if name not in built and is_inside and stale.is_file() and _digest(stale) == digest:
+        if name not in built and is_inside and stale.is_file() and digest(stale) == as_left:
             stale.unlink()
             with suppress(OSError):  # up to the first folder that holds something
                 for parent in stale.parents:
@@ -69,9 +67,8 @@ def _publish(site: Path, folder: Path) -> None:
 def _check_free(folder: Path, names: Iterable[str], ours: _Files) -> None:
     for name in names:
         path = folder / name
-        if path.is_symlink() or (path.exists() and not path.is_file()):
-            raise _in_the_way(path)
-        if path.is_file() and not ((name, _digest(path)) in ours or _is_signed(path)):
+        is_ours = path.is_file() and ((name, digest(path)) in ours or _is_signed(path))
+        if path.is_symlink() or (path.exists() and not is_ours):
             raise _in_the_way(path)
         for parent in path.parents:
             if parent.is_file():
@@ -91,15 +88,10 @@ def _read_record(folder: Path) -> _Files:
     path = folder / _RECORD
     try:
         files = json.loads(path.read_bytes())["exported"] if path.exists() else []
-        return {(str(name), str(digest)) for name, digest in files}
+        return {(str(name), str(as_left)) for name, as_left in files}
     except (ValueError, TypeError, KeyError):
         raise _in_the_way(path) from None
 
 
 def _write_record(folder: Path, files: _Files) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    write_whole(folder / _RECORD, json.dumps({"exported": sorted(files)}).encode())
-
-
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    write_whole(folder / _RECORD, json.dumps({"exported": sorted(files)}).encode(), parents=True)

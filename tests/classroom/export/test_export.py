@@ -289,10 +289,10 @@ def test_a_file_of_someone_else_stops_the_export_before_it_writes(publish, tmp_p
 def test_an_export_that_was_cut_short_can_be_run_again(publish, monkeypatch):
     write = export._site.write_whole
 
-    def fill_the_disk(path, content):
+    def fill_the_disk(path, content, **options):
         if path.name == "b.js":
             raise OSError("full")
-        write(path, content)
+        write(path, content, **options)
 
     publish({"a.js": "1", "b.js": "1"})
     with monkeypatch.context() as patch, pytest.raises(OSError, match="full"):

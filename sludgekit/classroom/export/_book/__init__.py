@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nbformat
 
-from sludgekit._files import DATA
+from sludgekit._files import DATA, write_whole
 from sludgekit.classroom.export._book.api import api_pages
 from sludgekit.classroom.export._book.chapters import as_page
 from sludgekit.classroom.export._book.front import front_page
@@ -47,8 +47,7 @@ def build(chapters: list[Path], scratch: Path, site: Path, *, runnable: bool) ->
     pages["docs/models/README.md"] += "\n".join(["\n```{toctree}", ":hidden:\n", *models, "```\n"])
     pages |= api_pages(_fixed("api.md")) | {"docs/index.md": _fixed("manual.md")}
     for name, text in pages.items():
-        (source / name).parent.mkdir(parents=True, exist_ok=True)
-        (source / name).write_text(text, encoding="utf-8")
+        write_whole(source / name, text.encode(), parents=True)
 
     options = ["-q", "-c", _HERE, "-d", scratch / "doctrees", source, site]
     if subprocess.call([sys.executable, "-m", "sphinx", *map(str, options)]):

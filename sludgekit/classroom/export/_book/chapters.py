@@ -13,6 +13,7 @@ from zlib import crc32
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from sludgekit._files import write_whole
 from sludgekit.classroom._folding import is_folded
 from sludgekit.classroom._markdown import prose
 from sludgekit.classroom.export import _cells, _moving
@@ -56,7 +57,7 @@ def as_page(path: Path, site: Path, *, runnable: bool) -> Any:
 
 def _top(path: Path, site: Path, runnable: bool) -> str:
     """The ways to the notebook itself, and the record of its frames and verdicts."""
-    _write(site / "notebooks" / path.name, path.read_bytes())
+    write_whole(site / "notebooks" / path.name, path.read_bytes(), parents=True)
     links = [_DOWNLOAD, _RUN] if runnable else [_DOWNLOAD]
     html = f'<p class="run">{" ".join(links)}</p>'.replace("{}", quote(path.name))
     record = f"{_moving.FOLDER}/{path.stem}/{_moving.RECORD}"
@@ -92,7 +93,7 @@ def _code(cell: Any, stem: str, site: Path, figures: Iterator[int]) -> list[Any]
 def _as_figure(output: Any, later: list[Any], stem: str, number: int, site: Path) -> None:
     """myst-nb has one alt text for a whole cell, so each picture becomes HTML with its own."""
     name = f"_images/{stem}-{number}.png"
-    _write(site / name, b64decode(output.data["image/png"]))
+    write_whole(site / name, b64decode(output.data["image/png"]), parents=True)
     chapter = re.match(r"\d+", stem)
     label = f"Figure {int(chapter[0])}.{number}." if chapter else f"Figure {number}."
 
@@ -117,11 +118,6 @@ def _as_figure(output: Any, later: list[Any], stem: str, number: int, site: Path
 
 def _text(output: Any) -> str:
     return str(output.get("data", {}).get("text/plain", ""))
-
-
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
 
 
 def _plain(markdown: str) -> str:
