@@ -16,6 +16,8 @@ from sludgekit._files import NOTEBOOKS
 __all__ = ["main"]
 
 _NOT_PASSED = ("run", "jupyter_options", "chapter", "exercises")
+_Command = Callable[[argparse.Namespace], int]
+_AddArgument = Callable[..., argparse.Action]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -48,61 +50,51 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    lab = commands.add_parser(
-        "lab",
-        help="copy the course to a work folder and open JupyterLab",
-        epilog="Options after FOLDER pass to JupyterLab, as in: sludgekit lab mine --port 8890",
-    )
+    def command(name: str, run: _Command, help: str, epilog: str | None = None) -> _AddArgument:
+        subparser = commands.add_parser(name, help=help, epilog=epilog)
+        subparser.set_defaults(run=run)
+        return subparser.add_argument
+
+    epilog = "Options after FOLDER pass to JupyterLab, as in: sludgekit lab mine --port 8890"
+    add = command("lab", _lab, "copy the course to a work folder and open JupyterLab", epilog)
     usual = "sludgekit-course"
-    lab.add_argument(
-        "folder", nargs="?", type=Path, default=usual, metavar="FOLDER", help=f"default: {usual}"
-    )
-    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
-    lab.set_defaults(run=_lab)
+    add("folder", nargs="?", type=Path, default=usual, metavar="FOLDER", help=f"default: {usual}")
+    add("--copy-only", action="store_true", help="do not start JupyterLab")
 
-    export = commands.add_parser("export", help="write the course as a book for the web")
-    export.add_argument("folder", type=Path, metavar="FOLDER")
-    export.add_argument("--stills", action="store_true", help="a quick build: no working sliders")
-    export.add_argument("--lite", action="store_true", help="let the notebooks run in the browser")
-    export.add_argument("--pyodide", type=Path, metavar="PATH", help="for --lite: Pyodide 0.27.7")
-    export.set_defaults(run=_export)
+    add = command("export", _export, "write the course as a book for the web")
+    add("folder", type=Path, metavar="FOLDER")
+    add("--stills", action="store_true", help="a quick build: no working sliders")
+    add("--lite", action="store_true", help="let the notebooks run in the browser")
+    add("--pyodide", type=Path, metavar="PATH", help="for --lite: Pyodide 0.27.7")
 
-    verify = commands.add_parser("verify", help="recompute the ledger of printed numbers")
-    verify.add_argument("names", nargs="*", metavar="SHEET", help="only these sheets or items")
-    verify.add_argument("--csv", action="store_true", help="write every row as CSV")
-    verify.set_defaults(run=_verify)
+    add = command("verify", _verify, "recompute the ledger of printed numbers")
+    add("names", nargs="*", metavar="SHEET", help="only these sheets or items")
+    add("--csv", action="store_true", help="write every row as CSV")
 
-    key = commands.add_parser("key", help="write each student's answers as CSV")
-    key.add_argument("roster", type=Path, metavar="ROSTER", help="a CSV, TSV or xlsx file of IDs")
-    _add_class_options(key)
-    key.add_argument("--skip-empty", action="store_true", help="pass over rows that have no ID")
-    key.set_defaults(run=_key)
+    add = command("key", _key, "write each student's answers as CSV")
+    add("roster", type=Path, metavar="ROSTER", help="a CSV, TSV or xlsx file of IDs")
+    _add_class_options(add)
+    add("--skip-empty", action="store_true", help="pass over rows that have no ID")
 
-    mark = commands.add_parser("mark", help="mark handed-in notebooks")
-    add = mark.add_argument
+    add = command("mark", _mark, "mark handed-in notebooks")
     add("folder", type=Path, metavar="FOLDER", help="a folder or a zip of notebooks")
-    _add_class_options(mark)
+    _add_class_options(add)
     add("--roster", type=Path, metavar="FILE", help="a class list to match IDs to")
     add("--gradebook", type=Path, metavar="FILE", help="an export to fill a copy of")
     add("--into", action="append", metavar="COLUMN", help="its column; or one for each --chapter")
     add("--points", type=float, action="append", help="full marks in that column")
     add("--feedback", type=Path, metavar="FOLDER", help="write each student a page")
-    mark.set_defaults(run=_mark)
 
-    problems = commands.add_parser("problems", help="check every variant of your own problems")
-    add = problems.add_argument
+    add = command("problems", _problems, "check every variant of your own problems")
     add("file", type=Path, metavar="FILE", help="a Python file, which is run")
     add("--questions", type=Path, metavar="FILE", help="write the questions alone, as .json")
-    problems.set_defaults(run=_problems)
 
-    refresh = commands.add_parser("refresh", help="for maintainers: store fresh notebook outputs")
-    refresh.add_argument("chapters", nargs="*", metavar="NN", help="only these chapters")
-    refresh.set_defaults(run=_refresh)
+    add = command("refresh", _refresh, "for maintainers: store fresh notebook outputs")
+    add("chapters", nargs="*", metavar="NN", help="only these chapters")
     return parser
 
 
-def _add_class_options(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument
+def _add_class_options(add: _AddArgument) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help="a file to write, in place of the screen")
     add("--chapter", type=int, action="append", help="only this chapter; repeatable")
     add("--exercises", action="append", metavar="LIST", help="only these, as in 4.1,4.3=2")
