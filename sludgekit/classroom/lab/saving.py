@@ -23,10 +23,6 @@ def extend(server: Any) -> None:
 _load_jupyter_server_extension = extend
 
 
-def _jupyter_server_extension_points() -> list[dict[str, str]]:
-    return [{"module": __name__}]
-
-
 def show_old_stills(folder: Path) -> list[str]:
     """Make the explorers that 0.1.0 saved open as pictures, and return a notice for each notebook.
 
