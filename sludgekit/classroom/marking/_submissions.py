@@ -18,6 +18,7 @@ from typing import IO, Any, NamedTuple
 from sludgekit.classroom.marking._stale import stale
 from sludgekit.course import project
 from sludgekit.course.exercises._answers import FORMAT, records, storable
+from sludgekit.course.exercises._assignment import Label
 from sludgekit.course.exercises._identity import canonical_id
 
 SIZE_LIMIT = 25_000_000  # bytes, of a notebook or of a zip within a zip, when unpacked
@@ -34,34 +35,42 @@ class _Unmarkable(Exception):
     """Says why, to the teacher."""
 
 
-class Submission(NamedTuple):
-    """One chapter's answers in one file.
+class _Check(NamedTuple):
+    """Of two checks of one exercise, the one of higher `rank` counts, or else the later."""
+
+    chapter: int
+    rank: tuple[bool, bool]
+    student_id: str
+    number: int
+    answer: Any
+    question: Any
+
+
+class Submission:
+    """One chapter's answers in one file, from its `checks` by rank and its records as `stored`.
 
     `questions` are the fingerprints of a teacher's problems as they were asked, `numbers_set` is
     what the notebook says was set, and `claim` what it says of the closing project.
     """
 
-    file: str
-    student_id: str
-    partner: str
-    chapter: int
-    answers: dict[int, Any]
-    other_ids: list[str]
-    stale: set[int]
-    questions: dict[int, Any]
-    numbers_set: set[int]
-    claim: str
+    def __init__(
+        self, file: str, checks: list[_Check], stored: list[Any], edited: set[Label], claim: str
+    ) -> None:
+        self.file, self.claim = file, claim
+        self.chapter = checks[0].chapter
+        self.student_id = next((c.student_id for c in reversed(checks) if c.student_id), "")
+        self.stale = {number for chapter, number in edited if chapter == self.chapter}
 
+        answered = [check for check in checks if check.answer is not None]
+        self.answers = {check.number: check.answer for check in answered}
+        self.questions = {check.number: check.question for check in answered if check.question}
+        ids = {canonical_id(check.student_id) for check in answered}
+        self.other_ids = sorted(ids - {canonical_id(self.student_id)})
 
-class _Check(NamedTuple):
-    """Of two checks of one exercise, the one of higher `rank` counts."""
-
-    chapter: int
-    rank: tuple[bool, bool, int]
-    student_id: str
-    number: int
-    answer: Any
-    question: Any
+        of_chapter = (record for record in reversed(stored) if record["chapter"] == self.chapter)
+        last: Any = next((r for r in of_chapter if _as_id(r["student_id"]) == self.student_id), {})
+        self.partner = _as_id(last.get("partner", ""))
+        self.numbers_set = set(map(index, last.get("set", [])))
 
 
 def submissions(path: Path, report: Report) -> Iterator[Submission]:
@@ -143,7 +152,9 @@ def _content(file: IO[bytes]) -> bytes:
 
 def _in_notebook(name: str, content: bytes) -> Iterator[Submission]:
     cells = json.loads(content)["cells"]
-    checks = sorted(_checks(cells), key=lambda check: (check.chapter, check.rank))
+    in_order_run = sorted(cells, key=lambda cell: int(cell.get("execution_count") or 0))
+    stored = [record for cell in in_order_run for record in records(cell)]
+    checks = sorted(_checks(stored), key=lambda check: (check.chapter, check.rank))
     if not checks:
         raise _Unmarkable(
             "No stored answers: its outputs were cleared, or an earlier release of sludgekit ran "
@@ -152,40 +163,21 @@ def _in_notebook(name: str, content: bytes) -> Iterator[Submission]:
     if len({check.chapter for check in checks}) > 50:
         raise _Unmarkable("Holds answers to more chapters than there are.")
     edited = set(stale(cells, {(check.chapter, check.number): check.answer for check in checks}))
-    in_order_run = sorted(cells, key=lambda cell: int(cell.get("execution_count") or 0))
-    for chapter, group in groupby(checks, key=lambda check: check.chapter):
-        own = list(group)
-        student_id = next((c.student_id for c in reversed(own) if c.student_id), "")
-        answered = [check for check in own if check.answer is not None]
-        others = {canonical_id(c.student_id) for c in answered} - {canonical_id(student_id)}
-        stored = [r for cell in in_order_run for r in records(cell) if r["chapter"] == chapter]
-        last: Any = next((r for r in reversed(stored) if _as_id(r["student_id"]) == student_id), {})
-        yield Submission(
-            file=name,
-            student_id=student_id,
-            partner=_as_id(last.get("partner", "")),
-            chapter=chapter,
-            answers={check.number: check.answer for check in answered},
-            other_ids=sorted(others),
-            stale={number for each, number in edited if each == chapter},
-            questions={check.number: check.question for check in answered if check.question},
-            numbers_set=set(map(index, last.get("set", []))),
-            claim=_claim(in_order_run) if chapter == checks[-1].chapter else "",
-        )
+    for chapter, own in groupby(checks, key=lambda check: check.chapter):
+        claim = _claim(in_order_run) if chapter == checks[-1].chapter else ""
+        yield Submission(name, list(own), stored, edited, claim)
 
 
-def _checks(cells: list[dict[str, Any]]) -> Iterator[_Check]:
-    for cell in cells:
-        for record in records(cell):
-            if record["format"] > FORMAT:
-                raise _Unmarkable("Its answers were stored by a newer release. Update sludgekit.")
-            chapter, student_id = index(record["chapter"]), _as_id(record["student_id"])
-            run = int(cell.get("execution_count") or 0)
-            for each in record["answers"]:
-                number, answer = index(each["exercise"]), storable(each.get("answer"))
-                # The summary only fills gaps, such as a check that did not end its cell.
-                rank = (answer is not None, record["source"] == "check", run)
-                yield _Check(chapter, rank, student_id, number, answer, each.get("question"))
+def _checks(stored: list[Any]) -> Iterator[_Check]:
+    for record in stored:
+        if record["format"] > FORMAT:
+            raise _Unmarkable("Its answers were stored by a newer release. Update sludgekit.")
+        chapter, student_id = index(record["chapter"]), _as_id(record["student_id"])
+        for each in record["answers"]:
+            number, answer = index(each["exercise"]), storable(each.get("answer"))
+            # The summary only fills gaps, such as a check that did not end its cell.
+            rank = (answer is not None, record["source"] == "check")
+            yield _Check(chapter, rank, student_id, number, answer, each.get("question"))
 
 
 def _as_id(text: str) -> str:
