@@ -45,10 +45,10 @@ html_theme_options = {
     "extra_footer": f"sludgekit {__version__}",
 }
 html_context = {"default_mode": "light"}  # as the pictures are
-html_static_path = ["static"]
+html_static_path = ["static", "../../../course/explorer/numbers.js"]
 templates_path = ["templates"]
 html_css_files = ["book.css", "chapter.css"]
-html_js_files = ["book.js", "chapter.js"]
+html_js_files = ["numbers.js", "book.js", "chapter.js"]
 html_copy_source = html_use_index = html_domain_indices = False
 html_math_renderer = "mathml"  # browsers draw it by themselves, where MathJax comes from a CDN
 
