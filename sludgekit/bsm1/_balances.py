@@ -78,7 +78,7 @@ class Balances:
 
     def _lay_pipes(self) -> None:
         """For a unit of each flow, the change in each row of the grid from each other."""
-        clarifier, volumes = self.plant.clarifier, np.array(self.plant.volumes)
+        volumes = np.array(self.plant.volumes)
         pipes = np.zeros((4, len(self._grid), len(self._grid)))
         recycle, returned, wasted, feed = pipes
         tanks = len(volumes)
@@ -90,11 +90,9 @@ class Balances:
             flow[:tanks, :tanks] = np.diag(passed[:-1], k=-1) - np.diag(passed)
             flow[:tanks, source] += shares
             flow[:tanks] /= volumes[:, np.newaxis]
-        rising, falling = clarifier._currents
+        rising, falling = self.plant.clarifier._currents
         for flow, currents in (returned, falling), (wasted, falling - rising), (feed, rising):
-            flow[tanks:-1, tanks:-1] = currents.T
-        for flow in returned, feed:
-            flow[tanks + clarifier.feed_layer, tanks - 1] = 1 / clarifier._layer_volume
+            flow[tanks:-1, tanks - 1 : -1] = currents.T
         self._pipes = pipes.reshape(4, -1)
 
     def rates(self, state: Array, inputs: Array) -> Array:
@@ -117,8 +115,8 @@ class Balances:
         deficit = self._saturation - state[..., self._oxygen]
         change[..., self._oxygen] += self._transfer * known.take(self._kla, -1) * deficit
         _, back, wasted, fed = flows.T[..., np.newaxis] if stack else flows.tolist()
-        settled = self.plant.clarifier._settled(layers, mlss, fed + back, back + wasted)
-        change[..., self.layers] += settled
+        water = self.plant.clarifier._water(fed + back, back + wasted)
+        change[..., self.layers] += self.plant.clarifier._settled(layers, mlss, water)
         if self._sensed:
             self._control(state.T, inputs[-len(self._sensed) :], change.T)
         return change

@@ -58,7 +58,7 @@ class BurgerDiehl(LayeredClarifier):
         water = (underflow - inflow * self._above_inlet) / self.area
         return water, water > 0, *(np.interp(water, *table) for table in self._turning_points)
 
-    def _sunk(self, solids: Array, mlss: Any, *flows: Array) -> Array:
+    def _settled(self, solids: Array, mlss: Any, flows: tuple[Array, ...]) -> Array:
         # Godunov's rule on water and gravity together: the least flux of any concentration between
         # two layers' own, or the greatest if the upper is the thicker. Applied to gravity alone,
         # it would leave each layer to stir the sludge, and their number would set the result.
@@ -74,7 +74,7 @@ class BurgerDiehl(LayeredClarifier):
         at_turn = turn * (water + sinks[..., self.layers :])
         least = np.minimum(np.minimum(at_upper, at_lower), at_turn)
         most = np.maximum(np.maximum(at_upper, at_lower), at_turn)
-        carried = water * np.where(falls, upper, lower)  # which `_carried` has counted
+        carried = water * np.where(falls, upper, lower)  # which `_currents` has counted
         flux = np.where(thickens, least, most) - carried - self._held_up(solids)
         return flux @ self._passed_down
 
@@ -113,6 +113,7 @@ class BurgerDiehl(LayeredClarifier):
         away = np.abs(np.arange(1, self.layers) / self.layers - self.feed_level) * self.depth
         away = np.minimum(away / self.mixing_reach, 0.999)
         exchange = self.mixing * np.exp(-(away**2) / (1 - away)) / self.area
-        mixed = -(self._passed_down.T * exchange) @ self._passed_down
+        mixed = np.zeros((1 + self.layers, self.layers))
+        mixed[1:] = -(self._passed_down.T * exchange) @ self._passed_down
         rising, falling = super()._currents
         return rising + mixed, falling + mixed

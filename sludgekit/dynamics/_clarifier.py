@@ -168,26 +168,18 @@ class LayeredClarifier(Checked):
             "number: use BurgerDiehl",
         )
 
-    def _solids_rates(self, solids: Array, mlss: Any, inflow: float, underflow: float) -> Array:
-        given = solids, mlss, inflow, underflow
-        return self._carried(*given) + self._settled(*given)
-
-    def _carried(self, contents: Array, entering: Any, inflow: float, underflow: float) -> Array:
-        """What the water does to any concentration, g/m³/d. Layers lie along the last axis."""
+    def _solids_rates(self, solids: Array, mlss: float, inflow: float, underflow: float) -> Array:
         rising, falling = self._currents
-        rates = contents @ ((inflow - underflow) * rising + underflow * falling)
-        rates[..., self.feed_layer] += inflow / self._layer_volume * entering
-        return rates
-
-    def _settled(self, solids: Array, mlss: Any, inflow: Any, underflow: Any) -> Array:
-        """What gravity does to the solids, g/m³/d. None settle through the surface or floor."""
-        return self._sunk(solids, mlss, *self._water(inflow, underflow))
+        moved = (inflow - underflow) * rising + underflow * falling
+        settled = self._settled(solids, mlss, self._water(inflow, underflow))
+        return solids @ moved[1:] + mlss * moved[0] + settled
 
     def _water(self, inflow: Any, underflow: Any) -> tuple[Array, ...]:
-        """What `_sunk` needs of the flows. A solver keeps it for as long as they stay the same."""
+        """What `_settled` needs of the flows. A solver keeps it while they stay the same."""
         return ()
 
-    def _sunk(self, solids: Array, mlss: Any, *flows: Array) -> Array:
+    def _settled(self, solids: Array, mlss: Any, flows: tuple[Array, ...]) -> Array:
+        """What gravity does to the solids, g/m³/d. None settle through the surface or floor."""
         crest = self.sludge._crest
         sides = np.array([np.minimum(solids[..., :-1], crest), np.maximum(solids[..., 1:], crest)])
         can_give, can_take = sides * self.sludge._velocity(sides, as_array(mlss)[..., np.newaxis])
@@ -204,9 +196,13 @@ class LayeredClarifier(Checked):
 
     @cached_property
     def _currents(self) -> tuple[Array, Array]:
-        """The same for unit flow out of each layer, on its way to the weir and to the floor."""
-        size = self.layers
-        below_feed = (np.arange(size) - self.feed_layer)[:, np.newaxis]
-        rising = (np.eye(size, k=-1) - np.eye(size)) * (below_feed <= 0)
-        falling = (np.eye(size, k=1) - np.eye(size)) * (below_feed >= 0)
+        """The change in each layer (column) for unit flow from inlet to weir, and to the floor.
+
+        A row is a unit of any concentration: first in the feed, and then in each layer.
+        """
+        layer = np.eye(self.layers)
+        below_feed = (np.arange(self.layers) - self.feed_layer)[:, np.newaxis]
+        up = (np.eye(self.layers, k=-1) - layer) * (below_feed <= 0)
+        down = (np.eye(self.layers, k=1) - layer) * (below_feed >= 0)
+        rising, falling = (np.vstack([layer[self.feed_layer], onward]) for onward in (up, down))
         return rising / self._layer_volume, falling / self._layer_volume

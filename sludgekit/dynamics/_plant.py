@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -117,12 +117,12 @@ def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], A
     by_return = structure.flow_matrix(1, 1) - by_feed
     feed_inlets = np.array([structure.feed_split, stepped.feed_split]) / stage_volume
     return_inlets = np.array(structure.return_split) / stage_volume
-    transport, unit = np.zeros((4, cells, cells)), np.eye(cells)
+    transport = np.zeros((4, cells, cells))
     transport[:3, :stages, :stages] = np.array([by_feed.T, by_step.T, by_return.T]) / stage_volume
     transport[2, -1, :stages] += return_inlets
     if clarifier:
-        carried = partial(clarifier._carried, unit[:, stages:], unit[:, stages - 1])
-        transport[..., stages:] = carried(1, 0), carried(1, 0), carried(1, 1), carried(0, 1)
+        rising, falling = clarifier._currents
+        transport[:, stages - 1 :, stages:] = rising, rising, falling, falling - rising
 
     # An implicit solver asks about one moment several times, and most moments are like the last.
     inputs_at = lru_cache(maxsize=1)(lambda time: [float(value(time)) for value in inputs])
@@ -149,7 +149,7 @@ def balances(plant: Plant, conditions: Conditions) -> Callable[[float, Array], A
         grown = growth.unchecked_rate(felt, biomass) * biomass * (substrate / felt)
         gained = grown - growth.decay * biomass
         if clarifier:
-            settled = clarifier._sunk(solids[..., stages:], mlss, *clarifying)
+            settled = clarifier._settled(solids[..., stages:], mlss, clarifying)
             change[..., cells + stages :] += settled
         else:
             gained += solids[..., -1:] * clarifying
