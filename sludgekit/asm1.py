@@ -268,11 +268,10 @@ def continuity(matrix: Matrix, parameters: Parameters = _BSM1) -> Continuity:
     """
     errors: dict[str, dict[str, float]] = {}
     faults = []
-    contains = composition(parameters)
-    for process, row in zip(_rows(matrix), _coefficients(matrix), strict=True):
+    contains = _rows(composition(parameters))
+    for process, row in _rows(matrix).items():
         errors[process] = {}
-        for conserved, content in contains.items():
-            weights = _vector(content, "composition")
+        for conserved, weights in contains.items():
             terms = row * weights
             error = errors[process][conserved] = float(terms.sum())
             if abs(error) > _ROUNDING * np.abs(terms).sum() / 2:
@@ -342,16 +341,15 @@ def batch(
     >>> run.concentrations["SNH"][-1].round(2).item()
     7.36
     """
-    rows = matrix(parameters) if stoichiometry is None else _rows(stoichiometry, "stoichiometry")
+    rows = _rows(matrix(parameters) if stoichiometry is None else stoichiometry, "stoichiometry")
     own = _own_rates({} if rates is None else rates, rows)
-    processes = dict.fromkeys([*PROCESSES, *own])
-    yields = _coefficients({name: rows.get(name, {}) for name in processes}, "stoichiometry")
+    every_row = dict.fromkeys([*PROCESSES, *own], np.zeros(len(_COLUMNS))) | rows
     # Aeration is one more process, and one more column adds up what it supplies.
-    yields, oxygen = np.pad(yields, (0, 1)), _COLUMNS.index("SO")
+    yields, oxygen = np.pad([*every_row.values()], (0, 1)), _COLUMNS.index("SO")
     yields[-1, [oxygen, -1]] = 1
     air = as_pattern(kla, "kla")
-    times, stops = _solver.report_times(days, interval), _solver.stops([air], days)
-    checks.non_negative(kla=air._values(_solver.probe_times(stops)))
+    times = _solver.report_times(days, interval)
+    checks.non_negative(kla=air._values(_solver.probe_times([air], days)))
 
     def change(time: float, state: Array) -> Array:
         supply = air.function(time) * (_SATURATION - state.T[oxygen])
@@ -360,14 +358,13 @@ def batch(
         return np.array([*found.values(), supply]).T @ yields
 
     first = np.append(_contents(start, "start"), 0)
-    path = _solver.integrate(change, first, times, stops, 1e-6, floor=-np.inf).T
+    path = _solver.integrate(change, first, times, [air], 1e-6, floor=-np.inf).T
     concentrations = Concentrations.of(_cleared(path[:-1], _COLUMNS), parameters)
-    for caution in _overdrafts(concentrations):
-        warnings.warn(caution, NegativeWarning, stacklevel=3)
+    _warn_of_overdrafts(concentrations, stacklevel=4)
     return Batch(times, concentrations, path[-1])
 
 
-def _own_rates(rates: Mapping[str, Rate], rows: Matrix) -> Mapping[str, Rate]:
+def _own_rates(rates: Mapping[str, Rate], rows: Collection[str]) -> Mapping[str, Rate]:
     _require_known(rates, rows, "rates")
     if missing := [name for name in rows if name not in (*PROCESSES, *rates)]:
         raise ValueError(
@@ -411,6 +408,11 @@ def _overdrafts(concentrations: Concentrations) -> list[str]:
     ]
 
 
+def _warn_of_overdrafts(concentrations: Concentrations, stacklevel: int) -> None:
+    for caution in _overdrafts(concentrations):
+        warnings.warn(caution, NegativeWarning, stacklevel=stacklevel)
+
+
 def _require_known(given: Any, known: Collection[str], name: str) -> None:
     if not isinstance(given, Mapping):
         raise checks.wrong_kind(
@@ -420,14 +422,11 @@ def _require_known(given: Any, known: Collection[str], name: str) -> None:
         raise ValueError(f"{name} has {unknown[0]!r}, which is not one of {', '.join(known)}")
 
 
-def _rows(matrix: Matrix, name: str = "matrix") -> Matrix:
+def _rows(matrix: Matrix, name: str = "matrix") -> dict[str, Array]:
+    """Each row's coefficients, in the order of `_COLUMNS`."""
     if not isinstance(matrix, Mapping) or not matrix:
         raise checks.wrong_kind(name, "a dictionary with a row for each process", matrix)
-    return matrix
-
-
-def _coefficients(matrix: Matrix, name: str = "matrix") -> Array:
-    return np.array([_vector(row, f"{name}[{process!r}]") for process, row in matrix.items()])
+    return {process: _vector(row, f"{name}[{process!r}]") for process, row in matrix.items()}
 
 
 def _vector(values: Mapping[str, float], name: str) -> Array:

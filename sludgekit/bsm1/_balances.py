@@ -4,15 +4,14 @@ A state is one vector. First comes its stiff core: each component of each tank, 
 layer, and each loop's integral and setting. Then come the solubles of each layer.
 """
 
-from collections.abc import Callable
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from sludgekit import asm1
 from sludgekit._core.arrays import Array
-from sludgekit._core.differences import linearise
+from sludgekit._core.differences import Lineariser
 from sludgekit.bsm1._plant import SENSORS, SETTINGS, Plant
 
 NAMES = list(asm1.COMPONENTS)
@@ -45,11 +44,13 @@ class Balances:
         quick = self.places("SS", "SO", "SNO", "SNH")
         own = range(self.layers.stop, self.core)
         self.in_loops = sorted({*quick, *self._sensed, *own}) if loops else []
-        self._yields = asm1._coefficients(asm1.matrix(plant.parameters))[:, : len(NAMES)].copy()
+        rows = asm1._rows(asm1.matrix(plant.parameters)).values()
+        self._yields = np.array([row[: len(NAMES)] for row in rows])
         self._kinetics = plant.parameters.at(plant.temperature)
         self._transfer, self._saturation = plant._aeration
         self._dosed = np.zeros(in_tanks)
         self._dosed[self.places("SS")] = np.divide(plant.carbon or 0, plant.volumes)
+        self.linearise = _lineariser(self.core, self._last_tank.start, *self._sensed)
         self._lay_out_grid()
         self._lay_pipes()
 
@@ -136,29 +137,23 @@ class Balances:
             change[integral] = push / loop.integral_time + (command - wanted) / loop.tracking_time
             change[moved] = (command - state[moved]) / max(loop.lag, _LEAST_LAG)
 
-    def linearised(self, rates: Callable[[Array], Array], state: Array) -> tuple[Array, Array]:
-        """The `rates`, and the Jacobian of the core, at a cost that more tanks hardly raise."""
-        groups, links = self._independent
-        change, jacobian = linearise(rates, state, self.core, groups)
-        return change, jacobian * links
-
-    @cached_property
-    def _independent(self) -> tuple[np.ndarray, np.ndarray]:
-        """Entries that can be nudged together, and the rates (rows) that each (column) acts on.
-
-        A tank acts only on itself and the next, unless it is the last or has a sensor in it.
-        """
-        entries = np.arange(self.core)
-        tank = entries // len(NAMES)
-        local = (entries < self._last_tank.start) & ~np.isin(entries, self._sensed)
-        groups = np.where(local, entries % (2 * len(NAMES)), 2 * len(NAMES) + entries)
-        onward = tank[:, np.newaxis] - tank
-        return np.unique(groups, return_inverse=True)[1], ~local | (onward == 0) | (onward == 1)
-
     def at_rest(self, core: Array) -> Array:
         """The whole state, when every layer holds the same solubles as the last tank."""
         solubles = core[..., self._last_tank][..., ~PARTICULATE]
         return np.concatenate([core, *[solubles] * len(self.dissolved)], axis=-1)
+
+
+@lru_cache
+def _lineariser(core: int, last_tank: int, *sensed: int) -> Lineariser:
+    """For the Jacobian of the core, at a cost that more tanks hardly raise.
+
+    A tank acts only on itself and the next, unless it is the last or has a sensor in it.
+    """
+    entries = np.arange(core)
+    tank = entries // len(NAMES)
+    local = (entries < last_tank) & ~np.isin(entries, sensed)
+    onward = tank[:, np.newaxis] - tank
+    return Lineariser(~local | (onward == 0) | (onward == 1))
 
 
 def _held(value: Any, low: float, high: float) -> Any:

@@ -13,7 +13,7 @@ from sludgekit import asm1
 from sludgekit._core import checks
 from sludgekit._core.arrays import Array, as_array, plain
 from sludgekit._core.records import Checked, Record, quantity
-from sludgekit.dynamics import Pattern, interpolated
+from sludgekit.dynamics import Pattern
 
 SAMPLE = 1 / 96  # d: the benchmark's 15 minutes
 MOST_ALKALINITY = 50  # mol/m³: a larger number was meant as CaCO₃
@@ -116,7 +116,7 @@ def _weather(name: str) -> Influent:
         flow = dry + _RAIN * ((samples >= 807) & (samples <= 996))
         flow[998] = 28_013
         known = np.setdiff1d(samples, [804, 805, 806, 997, 999, 1000])
-        flow = as_array(interpolated(known, flow[known])(samples))
+        flow = np.interp(samples, known, flow[known])
     diluted = {component: values * dry / flow for component, values in columns.items()}
     return Influent(flow, diluted | {"SALK": 7}, samples * SAMPLE)
 

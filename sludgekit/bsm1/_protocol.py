@@ -106,7 +106,7 @@ def simulate(
 
     path = operation.run(influent, days, clock=0)
     samples = as_run(path, None)
-    _steady.warn_of_overdrafts(samples, stacklevel=3)
+    asm1._warn_of_overdrafts(samples.tanks, stacklevel=3)
     return as_run(operation.report(path, influent), samples)
 
 
@@ -165,23 +165,23 @@ class _Operation:
         asked = _every(self._interval if self._controller else SAMPLE, days)
         corners = influent.times - influent.times[0]
         stops = _joined(_joined(asked, _every(SAMPLE, days)), corners[corners < days])
-        feeds, stepper = influent._at(stops).T, self._stepper()
+        feeds, stepper = influent._at(stops).T, Stepper(self.balances, self._tolerance)
         states, orders = [], []
         for i, is_asked in enumerate(np.isin(stops[:-1], asked)):
             if self._controller and is_asked:
-                flow = feeds[i : i + 2, -1].min()
-                self._consult(self._controller, float(clock + stops[i]), feeds[i, -1], flow)
+                self._consult(self._controller, float(clock + stops[i]), feeds[i : i + 2, -1])
             states.append(self.state)
             orders.append(self._orders)
             span = stops[i + 1] - stops[i]
-            self.state = self._advance(stepper, self.state, self._orders, feeds[i : i + 2], span)
+            self.state = stepper.advance(self.state, self._orders, feeds[i : i + 2], span)
             if int(stops[i + 1] + _INSTANT) > int(stops[i] + _INSTANT) or i == stops.size - 2:
                 self.on_day(clock + stops[i + 1])
         return _Path(stops, np.array([*states, self.state]), np.array([*orders, self._orders]))
 
     def report(self, path: _Path, influent: Influent) -> _Path:
         """The path at every interval. Times between its stops are reached on side trips."""
-        times, stepper = _every(self._interval, path.times[-1]), self._stepper()
+        times = _every(self._interval, path.times[-1])
+        stepper = Stepper(self.balances, self._tolerance)
         before = np.searchsorted(path.times, times + _INSTANT) - 1
         states, orders = path.states[before], path.orders[before]
         for i in np.flatnonzero(times - path.times[before] > _INSTANT):
@@ -189,31 +189,14 @@ class _Operation:
             if times[i - 1] > began:
                 began, state = times[i - 1], states[i - 1]
             feeds = influent._at(np.array([began, times[i]])).T
-            states[i] = self._advance(stepper, state, orders[i], feeds, times[i] - began)
+            states[i] = stepper.advance(state, orders[i], feeds, times[i] - began)
         return _Path(times, states, orders)
 
-    def _stepper(self) -> Stepper:
-        balances = self.balances
-        return Stepper(balances.core, balances.negligible, self._tolerance, balances.in_loops)
-
-    def _advance(
-        self, stepper: Stepper, state: Array, orders: Array, feeds: Array, span: float
-    ) -> Array:
-        """The state after `span`, in which the influent goes from one of `feeds` to the other."""
-        inputs = np.concatenate([feeds[0], orders])
-        slope = (np.concatenate([feeds[1], orders]) - inputs) / span
-        with np.errstate(all="ignore"):  # a trial step may overflow, and is then shortened
-            return stepper.advance(
-                lambda time, state: self.balances.rates(state, inputs + time * slope), state, span
-            )
-
-    def _consult(self, controller: Controller, time: float, flow: float, least_flow: float) -> None:
+    def _consult(self, controller: Controller, time: float, flows: Array) -> None:
+        """`flows` are the influent's now, and at the next stop."""
         tanks = np.maximum(self.state[self.balances.tanks], 0)
-        readings = [
-            *tanks.tolist(),
-            *(tanks.reshape(-1, len(NAMES)) @ SOLIDS).tolist(),
-            float(flow),
-        ]
+        solids = tanks.reshape(-1, len(NAMES)) @ SOLIDS
+        readings = np.concatenate([tanks, solids, flows[:1]]).tolist()
         changes = controller(round(time, 9), _Sensors(zip(self._sensors, readings, strict=True)))
         name = f"The controller's answer at day {time:.2f}"
         if changes is None:
@@ -228,7 +211,6 @@ class _Operation:
                 )
             order = {f"{name} for {key}": value}
             checks.kind(float, **order)
-            checks.non_negative(**order)
             checks.between(0, most(key), **order)
             self._orders[self._names.index(key)] = value
-        _steady.check_flows(self.balances.plant, self._orders, least_flow)
+        _steady.check_flows(self.balances.plant, self._orders, flows.min())

@@ -1,6 +1,5 @@
 """The steady state: implicit steps that grow until they are Newton's, and a test of stability."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -12,7 +11,7 @@ from sludgekit._core.arrays import Array
 from sludgekit._core.checks import InfeasibleError
 from sludgekit.bsm1._balances import NAMES, SOLIDS, Balances
 from sludgekit.bsm1._influent import CONSTANT, Influent
-from sludgekit.bsm1._plant import SETTINGS, Plant
+from sludgekit.bsm1._plant import FLOWS, SETTINGS, Plant
 from sludgekit.bsm1._results import State
 
 _SEED = {"SS": 2, "XI": 1000, "XS": 60, "XBH": 2500, "XBA": 150, "XP": 450, "SO": 1, "SNO": 5}
@@ -36,13 +35,8 @@ def steady_state(plant: Plant, influent: Influent = CONSTANT) -> State:
     balances = Balances(plant)
     state = come_to_rest(balances, influent._mean, must_be_stable=True)
     found = State(plant, *reported(balances, state, influent._mean, plant._orders))
-    warn_of_overdrafts(found, stacklevel=4)
+    asm1._warn_of_overdrafts(found.tanks, stacklevel=4)
     return found
-
-
-def warn_of_overdrafts(state: State, stacklevel: int) -> None:
-    for caution in asm1._overdrafts(state.tanks):
-        warnings.warn(caution, asm1.NegativeWarning, stacklevel=stacklevel)
 
 
 def come_to_rest(balances: Balances, influent: Array, must_be_stable: bool) -> Array:
@@ -89,12 +83,13 @@ def _growing_modes(jacobian: Array) -> np.ndarray:
 
 
 def check_flows(plant: Plant, orders: Array, flow: float) -> None:
-    if not any(orders[SETTINGS.index(name)] for name in ("return_flow", "waste_flow")):
+    recycled, returned, wasted = orders[: len(FLOWS)]
+    if not (returned or wasted):
         raise ValueError("return_flow and waste_flow must not both be zero: no sludge could leave")
-    if plant.feed_split and not plant.feed_split[0] and not any(orders[:2]):
+    if plant.feed_split and not plant.feed_split[0] and not (recycled or returned):
         raise ValueError("Nothing flows through tank 1: give it a recycle, or part of feed_split")
     wasting = [loop.high for loop in plant.loops if loop.setting == "waste_flow"]
-    if (waste := max(wasting, default=orders[SETTINGS.index("waste_flow")])) >= flow:
+    if (waste := max(wasting, default=wasted)) >= flow:
         raise ValueError(
             f"waste_flow ({waste:,.0f} m³/d) must be less than the influent's flow "
             f"({flow:,.0f} m³/d), or nothing is left to go over the weir"
@@ -136,7 +131,7 @@ def _march(
     positive = np.arange(core.size) < balances.layers.stop
     positive[balances.places(*asm1._IF_OVERDRAWN)] = False
     step = _FIRST_STEP
-    change, jacobian = balances.linearised(rates, core)
+    change, jacobian = balances.linearise(rates, core)
     for _ in range(round(_MOST_STEPS / stride)):
         move = dgesv(np.eye(core.size) / step - jacobian, change)[2]
         size = np.abs(move / (np.abs(core) + 5 * negligible)).max()
@@ -147,5 +142,5 @@ def _march(
             return core + move, jacobian
         core = np.where(positive, np.maximum(core + move, core / 10), core + move)
         step = min(step * np.clip(stride / (size + 1e-30), 0.5, 10), _ENDLESS)
-        change, jacobian = balances.linearised(rates, core)
+        change, jacobian = balances.linearise(rates, core)
     return None

@@ -6,7 +6,7 @@ that is old or partial. This is ROS34PW2 of Rang and Angermann (2005): third ord
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 
 from sludgekit._core.arrays import Array
 from sludgekit._core.checks import InfeasibleError
-from sludgekit._core.differences import linearise
+from sludgekit.bsm1._balances import Balances
 
 _DIAGONAL = 0.435866521508459
 _ALPHA = np.array(
@@ -50,25 +50,29 @@ _RADIANS_A_STEP, _TIGHTER = 0.25, 10
 
 
 class Stepper:
-    """The first `stiff` entries of a state are treated implicitly. Those `watched` may swing."""
+    """The core of a state is treated implicitly. What is `in_loops` is watched for swings."""
 
-    def __init__(
-        self, stiff: int, negligible: Array, tolerance: float, watched: Sequence[int] = ()
-    ) -> None:
-        self._watched = list(watched)
+    def __init__(self, balances: Balances, tolerance: float) -> None:
+        self._balances, self._tolerance = balances, tolerance
         self._longest = math.inf  # the step that follows the quickest swing yet seen
-        self._stiff, self._negligible, self._tolerance = stiff, negligible, tolerance
-        self._identity = np.eye(stiff)
+        self._identity = np.eye(balances.core)
         self._wanted = math.inf  # the step that the last error suggests
         self._factored = 0.0  # the step for which the matrix is factored
         self._age = _JACOBIAN_LIFE
 
-    def advance(self, rates: Callable[[float, Array], Array], state: Array, span: float) -> Array:
-        """The state after `span`. The time that `rates` is given starts from zero."""
+    @np.errstate(all="ignore")  # a trial step may overflow, and is then shortened
+    def advance(self, state: Array, orders: Array, feeds: Array, span: float) -> Array:
+        """The state after `span`, in which the influent goes from one of `feeds` to the other."""
+        inputs = np.concatenate([feeds[0], orders])
+        slope = (np.concatenate([feeds[1], orders]) - inputs) / span
+
+        def rates(time: float, state: Array) -> Array:
+            return self._balances.rates(state, inputs + time * slope)
+
         time = 0.0
         for _ in range(_MOST_TRIES):
             if self._age >= _JACOBIAN_LIFE:
-                _, self._jacobian = linearise(partial(rates, time), state, self._stiff)
+                _, self._jacobian = self._balances.linearise(partial(rates, time), state)
                 self._age, self._factored = 0, 0.0
                 self._look_for_swings()
             steps_left = max(math.ceil((span - time) / min(self._wanted, self._longest) - 0.1), 1)
@@ -85,9 +89,9 @@ class Stepper:
         raise InfeasibleError("The plant cannot be followed: it changes too abruptly.")
 
     def _look_for_swings(self) -> None:
-        if not self._watched:
+        if not (watched := self._balances.in_loops):
             return
-        modes = np.linalg.eigvals(self._jacobian[np.ix_(self._watched, self._watched)])
+        modes = np.linalg.eigvals(self._jacobian[np.ix_(watched, watched)])
         if fastest := modes.imag[-modes.real < _RINGING * np.abs(modes)].max(initial=0):
             if self._longest == math.inf:
                 self._tolerance /= _TIGHTER
@@ -104,8 +108,8 @@ class Stepper:
         for i, (fraction, ahead, coupling) in enumerate(_STAGES):
             slope = rates(time + fraction * step, state + ahead.dot(stages) if i else state)
             stages[i] = _DIAGONAL * step * slope + coupling.dot(stages)
-            stiff = stages[i, : self._stiff]
+            stiff = stages[i, : self._balances.core]
             stiff[:] = dgetrs(*self._factors, stiff)[0]
         change, error = _OUTCOME.dot(stages)
-        worst = float(np.abs(error / (np.abs(state) + self._negligible)).max())
+        worst = float(np.abs(error / (np.abs(state) + self._balances.negligible)).max())
         return state + change, worst / self._tolerance + 1e-9 if math.isfinite(worst) else math.inf

@@ -148,8 +148,8 @@ class LayeredClarifier(Checked):
         given = {"mlss": mlss, "inflow": inflow, "underflow": underflow}
         patterns = {name: as_pattern(value, name) for name, value in given.items()}
         times = _solver.report_times(days, interval)
-        stops = _solver.stops(patterns.values(), days)
-        probed = {name: each._values(_solver.probe_times(stops)) for name, each in patterns.items()}
+        probes = _solver.probe_times(patterns.values(), days)
+        probed = {name: each._values(probes) for name, each in patterns.items()}
         checks.non_negative(start=start, **probed)
         checks.at_most("underflow", probed["underflow"], "the inflow", probed["inflow"], "m³/d")
         if np.shape(start) not in [(), (self.layers,)]:
@@ -159,7 +159,7 @@ class LayeredClarifier(Checked):
             return self._solids_rates(solids, *(p.function(time) for p in patterns.values()))
 
         first, links = as_array(start) + np.zeros(self.layers), _solver.neighbours(self.layers)
-        return times, _solver.integrate(rates, first, times, stops, links=links)
+        return times, _solver.integrate(rates, first, times, patterns.values(), links=links)
 
     def _spill_cautions(self, start: Array, lost: float) -> tuple[str, ...]:
         """What the grid does to a spill of `lost` grams, in a run that began at this profile."""

@@ -194,13 +194,12 @@ def simulate(
     """
     checks.between(1e-12, 1e-2, tolerance=tolerance)
     times = _solver.report_times(days, interval)
-    stops = _solver.stops(conditions._patterns.values(), days)
-    conditions._check(_solver.probe_times(stops))
+    patterns = conditions._patterns.values()
+    conditions._check(_solver.probe_times(patterns, days))
     start = start or steady_state(plant, conditions)
     if start._contents.shape != (2, plant._cells) or start.biomass.size != plant._structure.stages:
         raise ValueError("start must be one state of a plant with as many stages and layers")
     rates = balances(plant, conditions)
-    states = _solver.integrate(
-        rates, start._contents.ravel(), times, stops, tolerance, links=plant._links
-    )
+    first = start._contents.ravel()
+    states = _solver.integrate(rates, first, times, patterns, tolerance, links=plant._links)
     return History(plant, conditions, states.reshape(times.size, 2, -1), times)

@@ -10,7 +10,7 @@ import numpy as np
 from sludgekit._core import checks, ode
 from sludgekit._core.arrays import Array
 from sludgekit._core.checks import InfeasibleError
-from sludgekit._core.differences import linearise
+from sludgekit._core.differences import Lineariser
 from sludgekit.dynamics._patterns import Pattern
 from sludgekit.units import HOUR
 
@@ -36,7 +36,7 @@ def report_times(days: float, interval: float) -> Array:
     return np.linspace(0, days, math.ceil(days / interval * (1 - 1e-12)) + 1)
 
 
-def stops(patterns: Iterable[Pattern], days: float) -> Array:
+def _stops(patterns: Iterable[Pattern], days: float) -> Array:
     """The start, every corner on the way, and the end."""
     corners = np.array([corner for pattern in patterns for corner in pattern.corners])
     # Corners that differ by rounding alone would ask the solver for a step too short to take.
@@ -44,9 +44,9 @@ def stops(patterns: Iterable[Pattern], days: float) -> Array:
     return np.array([0, *corners[(corners > 0) & (corners < days - _INSTANT)], days])
 
 
-def probe_times(stops: Array) -> Array:
+def probe_times(patterns: Iterable[Pattern], days: float) -> Array:
     """Times at which to check inputs: wherever a corner or a daily cycle can put an extreme."""
-    return np.union1d(stops, np.arange(0, stops[-1], HOUR / 4))
+    return np.union1d(_stops(patterns, days), np.arange(0, days, HOUR / 4))
 
 
 def neighbours(size: int) -> Array:
@@ -58,53 +58,46 @@ def integrate(
     rates: Rates,
     start: Array,
     times: Array,
-    stops: Array,
+    patterns: Iterable[Pattern],
     tolerance: float = TOLERANCE,
     *,
     links: Array | None = None,
     floor: float = 0.0,
 ) -> Array:
-    """The state at each of `times`, one to a row. LSODA starts afresh at each stop.
+    """The state at each of `times`, one to a row. LSODA starts afresh at the `patterns`' corners.
 
     `links` is zero where a rate (row) cannot depend on a concentration (column).
     """
-    jacobian = _jacobian(rates, np.ones((start.size,) * 2) if links is None else links)
-    if tolerance >= _ROUGH:
-        jacobian = _used_twice(jacobian)
-    options = {"Dfun": jacobian, "rtol": tolerance, "atol": tolerance * _NEGLIGIBLE}
+    linearise = Lineariser(np.ones((start.size,) * 2) if links is None else links)
+
+    def jacobian(time: float, state: Array) -> Array:
+        return linearise(partial(rates, time), state)[1]
+
+    asked = _used_twice(jacobian) if tolerance >= _ROUGH else jacobian
+    options = {"Dfun": asked, "rtol": tolerance, "atol": tolerance * _NEGLIGIBLE}
     states, state = [start[np.newaxis]], start
     # On the way to rest, each tenfold stretch of time is about as much work as the last.
-    clock = (lambda time: math.log1p(time / HOUR)) if stops[-1] == _LONG_TIME else float
-    with ode.watched(rates, lambda time: clock(time) / clock(stops[-1])) as rates:
-        for begin, end in pairwise(stops):
+    clock = (lambda time: math.log1p(time / HOUR)) if times[-1] == _LONG_TIME else float
+    with ode.watched(rates, lambda time: clock(time) / clock(times[-1])) as telling:
+        for begin, end in pairwise(_stops(patterns, times[-1])):
             wanted = times[slice(*np.searchsorted(times, [begin, end], side="right"))]
             # A report time that is `begin` but for rounding would be too short a first step.
             grid = np.where(wanted - begin > _INSTANT, wanted, begin)
-            path = ode.integrate(rates, state, [begin, *grid, end], tcrit=[end], **options)
+            path = ode.integrate(telling, state, [begin, *grid, end], tcrit=[end], **options)
             states.append(path[1:-1])
             state = path[-1]
     # An empty tank can come out a hair below zero, within the absolute tolerance.
     return np.maximum(np.concatenate(states), floor)
 
 
-def come_to_rest(rates: Rates, start: Array, links: Array | None = None) -> Array:
+def come_to_rest(rates: Rates, start: Array, links: Array) -> Array:
     """The steady state that `start` leads to. Reached through time, it is a stable one."""
     times = np.array([0, _LONG_TIME / 2, _LONG_TIME])
-    _, halfway, end = integrate(rates, start, times, times[[0, -1]], _STEADY_TOLERANCE, links=links)
+    _, halfway, end = integrate(rates, start, times, [], _STEADY_TOLERANCE, links=links)
     # A layer at a turning point of the flux is held only weakly, and may creep by a trace.
     if not np.allclose(halfway, end, rtol=TOLERANCE, atol=_NEGLIGIBLE):
         raise InfeasibleError("There is no steady state: the solids never stop changing.")
     return end
-
-
-def _jacobian(rates: Rates, links: Array) -> Callable[[float, Array], Array]:
-    """Concentrations that act on no rate in common are grouped, to be nudged together."""
-    linked, size = links > 0, len(links)
-    groups, reached = np.zeros(size, dtype=int), np.zeros_like(linked)
-    for column, acted_on in enumerate(linked.T):
-        groups[column] = reached[:, acted_on].any(axis=1).argmin()
-        reached[groups[column]] |= acted_on
-    return lambda time, state: linked * linearise(partial(rates, time), state, size, groups)[1]
 
 
 def _used_twice(jacobian: Callable[[float, Array], Array]) -> Callable[[float, Array], Array]:

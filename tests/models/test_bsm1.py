@@ -1,14 +1,14 @@
 """The benchmark plant at steady state."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
 from benchmarks.random_layouts import CLOSED_WITHIN, imbalances, layout
 from sludgekit import InfeasibleError, asm1, bsm1, dynamics
-from sludgekit._core.differences import linearise
+from sludgekit._core.differences import Lineariser
 from sludgekit.bsm1._balances import Balances
 from sludgekit.literature import benchmark
 
@@ -44,10 +44,15 @@ def assert_balanced(state):
     assert max(imbalances(state).values()) < CLOSED_WITHIN
 
 
+@cache
+def one_at_a_time(size):
+    return Lineariser(np.ones((size, size)))
+
+
 def fastest_growth(state):
     """Of any disturbance, with the clarifier's solubles, which the solver's own test leaves out."""
     balances, inputs = Balances(state.plant), np.append(state._influent, state.plant._orders)
-    _, jacobian = linearise(lambda x: balances.rates(x, inputs), state._states, balances.size)
+    _, jacobian = one_at_a_time(balances.size)(lambda x: balances.rates(x, inputs), state._states)
     return np.linalg.eigvals(jacobian).real.max()
 
 
@@ -113,8 +118,8 @@ def test_the_short_jacobian_is_the_whole_one():
     plant = bsm1.Plant(volumes=[800] * 8, kla=[0, 0, *[200] * 6], loops=loops)
     state, balances = bsm1.steady_state(plant), Balances(plant)
     rates = partial(balances.rates, inputs=np.append(state._influent, plant._orders))
-    whole = linearise(rates, state._states, balances.core)[1]
-    assert balances.linearised(rates, state._states)[1] == pytest.approx(whole, abs=1e-2)
+    whole = one_at_a_time(balances.core)(rates, state._states)[1]
+    assert balances.linearise(rates, state._states)[1] == pytest.approx(whole, abs=1e-2)
 
 
 def test_at_ten_times_the_size_a_loop_is_reported_at_its_limit_or_sized_to_fit():

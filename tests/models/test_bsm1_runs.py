@@ -1,11 +1,14 @@
 """The benchmark plant through time."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.interpolate import make_interp_spline
 
 from sludgekit import asm1, bsm1, dynamics
+from sludgekit._core.differences import Lineariser
 from sludgekit.bsm1._balances import Balances
 from sludgekit.bsm1._stepper import Stepper
 from sludgekit.course._refusals import is_refusal
@@ -41,13 +44,19 @@ def test_rain_adds_water_and_no_load():
 
 
 def test_the_stepper_is_third_order_with_a_partial_jacobian():
-    def rates(time, state):
+    def rates(state, inputs):
+        [time] = inputs
         return np.stack([-state[..., 1] + np.cos(time), state[..., 0] * state[..., 1]], axis=-1)
 
+    balances = SimpleNamespace(
+        rates=rates, core=1, linearise=Lineariser(np.eye(1)), negligible=1, in_loops=[]
+    )
+
     def end(steps):
-        stepper, state = Stepper(1, np.ones(2), tolerance=1), np.array([0.3, 1.0])
+        stepper, state = Stepper(balances, tolerance=1), np.array([0.3, 1.0])
+        times = np.linspace([0], [1], steps + 1)
         for i in range(steps):
-            state = stepper.advance(lambda t, y, i=i: rates(t + i / steps, y), state, 1 / steps)
+            state = stepper.advance(state, orders=[], feeds=times[i : i + 2], span=1 / steps)
         return state
 
     coarse, fine = (np.abs(end(steps) - end(640)).max() for steps in (20, 40))
@@ -55,14 +64,13 @@ def test_the_stepper_is_third_order_with_a_partial_jacobian():
 
 
 def by_lsoda(run, influent):
-    balances = Balances(run.plant)
+    balances, orders = Balances(run.plant), run.plant._orders
+    feed = make_interp_spline(influent.times, influent._table.T, k=1)
 
     def rates(time, state):
-        return balances.rates(state, np.append(influent._at(time), run.plant._orders))
+        return balances.rates(state, np.concatenate([feed(time), orders]))
 
-    states = _solver.integrate(
-        rates, run._states[0], run.times, run.times[[0, -1]], 1e-6, floor=-np.inf
-    )
+    states = _solver.integrate(rates, run._states[0], run.times, [], 1e-6, floor=-np.inf)
     return replace(run, _states=states)
 
 
