@@ -317,7 +317,7 @@ class Batch(Record):
     oxygen_supplied: Array = quantity("g/m³ since the start")
 
 
-@checks.guarded
+@checks.guarded_with(start="")
 def batch(
     start: Mapping[str, float],
     kla: Varying,

@@ -163,7 +163,7 @@ def steady_state(plant: Plant, conditions: Conditions) -> State:
     return State(plant, conditions, contents)
 
 
-@checks.guarded
+@checks.guarded_with(start="")
 def simulate(
     plant: Plant,
     conditions: Conditions,

@@ -125,6 +125,7 @@ def test_an_overdraft_is_shown_with_a_warning(name, start):
         (lambda: asm1.continuity({"decay": {"XBH": "-1"}}), "XBH in matrix"),
         (lambda: asm1.continuity(None), "matrix must be a dictionary"),
         (lambda: asm1.batch({"SNH": -1}, 240, 1), "SNH in start"),
+        (lambda: asm1.batch({"NH4": 20}, 240, 1), "^start has 'NH4', which is not .* N2$"),
         (lambda: asm1.batch(JAR, PAUSE - 10, 1), "kla must be"),
         (lambda: asm1.batch(JAR, 1, 1, stoichiometry={"anammox": {}}), "'anammox'"),
         (lambda: asm1.batch(JAR, 1, 1, rates={"anammox": min}), "rates has 'anammox'"),

@@ -269,6 +269,11 @@ def run_briefly(conditions, **options):
     return dynamics.simulate(Plant(MONOD, None, 4000), conditions, **{"days": 1} | options)
 
 
+def test_a_whole_run_is_refused_as_a_start_with_no_unit_of_time():
+    with pytest.raises(ValueError, match=r"^start must be one state .* stages and layers$"):
+        run_briefly(DRY, start=run_briefly(DRY))
+
+
 @pytest.mark.parametrize(
     ("name", "call"),
     [
@@ -289,7 +294,6 @@ def run_briefly(conditions, **options):
         ("feed", lambda: run_briefly(DRY.but(feed=pulse(1, -1, start=0.5, duration=0.1)))),
         ("days", lambda: run_briefly(DRY, days=0)),
         ("tolerance", lambda: run_briefly(DRY, tolerance=0)),
-        ("start", lambda: run_briefly(DRY, start=run_briefly(DRY))),
         ("time", lambda: run_briefly(DRY).at(2)),
         ("times", lambda: dynamics.interpolated([1, 0], [1, 1])),
         ("after", lambda: dynamics.recovery_time([0, 1], [0, 0], after=2)),
