@@ -162,7 +162,7 @@ class Calculation(Problem):
             sentences = [self._confirm(reading.number), reading.remark, self._small_slip(reading)]
             return Verdict(" ".join(filter(None, sentences)), True)
         diagnosis, slip = self._diagnose(reading)
-        sentences = ["**Not yet.**", reading.remark, diagnosis, self._consequence(reading, slip)]
+        sentences = ["**Not yet.**", reading.remark, diagnosis]
         return Verdict(" ".join(filter(None, sentences)), False, slip)
 
     @cached_property
@@ -218,9 +218,6 @@ class Calculation(Problem):
             return check, "a power of ten is lost"
         return f"Your number is {direction}.", ""
 
-    def _consequence(self, reading: Reading, slip: str) -> str:
-        return ""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Design(Calculation):
@@ -261,13 +258,12 @@ class Design(Calculation):
     def _diagnose(self, reading: Reading) -> tuple[str, str]:
         diagnosis, slip = super()._diagnose(reading)
         if diagnosis.startswith("Close") and self._fails(reading.number):
-            advice = f"It is on the unsafe side, and a design must not be: {self._round}."
-            return f"{diagnosis} {advice}", slip or _UNSAFE
-        return diagnosis, slip
+            diagnosis += f" It is on the unsafe side, and a design must not be: {self._round}."
+            slip = slip or _UNSAFE
+        return f"{diagnosis} {self._consequence(reading.number, slip)}".rstrip(), slip
 
-    def _consequence(self, reading: Reading, slip: str) -> str:
+    def _consequence(self, number: float, slip: str) -> str:
         """Nothing is said of a number that was never meant in this unit, or is far out of range."""
-        number = reading.number
         in_range = abs(self.answer) / 1000 < abs(number) < 1000 * abs(self.answer) or not number
         if not in_range or any(other in slip for other in unit_slips(self.unit)):
             return ""
