@@ -19,24 +19,21 @@ def double_the_food(draw: Draw) -> Prediction:
     growth = Monod(mu_max=4, half_saturation=draw(20, 10, 15, 25))
     substrate = draw(300, 1, 400, 0.5)
     gain = float(growth.rate(2 * substrate) / growth.rate(substrate))
-    outcomes = {
-        1: "hardly changes",
-        1.5: "rises by about a half",
-        2: "nearly doubles",
-        4: "is four times as high",
+    reasons = {
+        "hardly changes": "That needs $S$ far above $K_s$, where the cells can eat no faster.",
+        "rises by about a half": "That needs $S$ near half of $K_s$, on the bend of the curve.",
+        "nearly doubles": "That needs $S$ far below $K_s$, where the cells are short of food.",
+        "is four times as high": "Monod's curve bends down, so twice the food never even doubles "
+        "the rate.",
     }
+    gains = dict(zip(reasons, (1, 1.5, 2, 4), strict=True))
     return Prediction(
         title="double the food",
         question=f"A Monod culture with $K_s$ = {growth.half_saturation} mg/L has {substrate} mg/L "
         "of substrate around it. You double that. At once, its specific growth rate:",
-        options=list(outcomes.values()),
-        answer=outcomes[min(outcomes, key=lambda factor: abs(factor - gain))],
-        reasons={
-            outcomes[1]: "That needs $S$ far above $K_s$, where the cells can eat no faster.",
-            outcomes[1.5]: "That needs $S$ near half of $K_s$, on the bend of the curve.",
-            outcomes[2]: "That needs $S$ far below $K_s$, where the cells are short of food.",
-            outcomes[4]: "Monod's curve bends down, so twice the food never even doubles the rate.",
-        },
+        options=list(reasons),
+        answer=min(gains, key=lambda option: abs(gains[option] - gain)),
+        reasons=reasons,
         hint="Compare $S$ with $K_s$. Which part of the curve is the culture on?",
         solution=f"$S/K_s$ is {substrate / growth.half_saturation:.2g}, and the rate is multiplied "
         f"by {gain:.2f}. Far below $K_s$ the rate is in proportion to $S$; far above, it is "
@@ -82,13 +79,10 @@ def doubling_time(draw: Draw) -> Calculation:
 
 
 def sludge_made(draw: Draw) -> Calculation:
-    growth = Monod(4, 25, growth_yield=draw(0.45, 0.4, 0.55, 0.6))
+    growth_yield = draw(0.45, 0.4, 0.55, 0.6)
     start, end, seed = draw(400, 300, 350, 450), draw(60, 40, 80), draw(30, 40, 50)
-    made = growth.growth_yield * (start - end)
 
-    def biomass(
-        seed: float = seed, used: float = start - end, y: float = growth.growth_yield
-    ) -> float:
+    def biomass(seed: float = seed, used: float = start - end, y: float = growth_yield) -> float:
         return seed + y * used
 
     slips = {
@@ -97,21 +91,21 @@ def sludge_made(draw: Draw) -> Calculation:
         "all the substrate counts as used": {"used": start},
         "the substrate left counts as the substrate used": {"used": end},
         "the change in substrate has the wrong sign": {"used": end - start},
-        "you divide by the yield": {"y": 1 / growth.growth_yield},
+        "you divide by the yield": {"y": 1 / growth_yield},
         "the yield is left out": {"y": 1},
-        "the yield multiplies the starting biomass too": {"seed": growth.growth_yield * seed},
+        "the yield multiplies the starting biomass too": {"seed": growth_yield * seed},
     }
     return Calculation(
         title="the sludge that is made",
         question=f"A flask starts with {start} mg/L of substrate and {seed} mg/L of biomass. The "
-        f"yield is {growth.growth_yield} g/g and decay is too slow to matter. How much biomass, in "
+        f"yield is {growth_yield} g/g and decay is too slow to matter. How much biomass, in "
         f"mg/L, does it hold when the substrate is down to {end} mg/L?",
-        answer=seed + made,
+        answer=biomass(),
         unit="mg/L",
         mistakes=Slips(biomass, slips),
         hint="You need no rates. The yield links the two changes, however long they take.",
-        solution=f"$X = X_0 + Y(S_0 - S)$ = {seed} + {growth.growth_yield} × {start - end} = "
-        f"{seed + made:.0f} mg/L.",
+        solution=f"$X = X_0 + Y(S_0 - S)$ = {seed} + {growth_yield} × {start - end} = "
+        f"{biomass():.0f} mg/L.",
     )
 
 

@@ -50,10 +50,11 @@ def clarifier_for_clarity(draw: Draw) -> Calculation:
     plant = replace(PLANT, flow=flow)
     design = tower.design(plant, substrate := draw(14, 13, 16, 17), ratio)
     mlss, holding_time = design.biomass[0], design.clarifier_volume / ((1 + ratio) * flow)
+    spare_bod = 20 - substrate
 
     def size(
         through: float = 1 + ratio,
-        allowed: float = (20 - substrate) / 0.5,
+        allowed: float = spare_bod / 0.5,
         root: float = 0.5,
         coefficient: float = 2.1,
         base: float = math.e,
@@ -64,10 +65,8 @@ def clarifier_for_clarity(draw: Draw) -> Calculation:
     slips = {
         "the return flow is left out of the holding time": {"through": 1},
         "only the return flow is counted": {"through": ratio},
-        "all of the effluent's solids count as BOD": {"allowed": 20 - substrate},
-        "you multiply by 0.5 to find $X_e$, where you should divide": {
-            "allowed": (20 - substrate) / 2
-        },
+        "all of the effluent's solids count as BOD": {"allowed": spare_bod},
+        "you multiply by 0.5 to find $X_e$, where you should divide": {"allowed": spare_bod / 2},
         "the substrate is left out of the standard": {"allowed": 40},
         "you take the standard itself for $X_e$": {"allowed": 20},
         "the square root is left out": {"root": 1},

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from sludgekit import tower
+from sludgekit import tower, uncertainty
 from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.literature.heydweiller import GROWTH
 from sludgekit.literature.heydweiller.chapter2 import PLANT
@@ -13,13 +13,9 @@ __all__ = ["PROBLEMS"]
 _MOST_STAGES = 12
 
 
-def _plant(half_saturation: float = 100, **changes: float) -> tower.Plant:
-    growth = replace(GROWTH, half_saturation=half_saturation)
-    return replace(PLANT, growth=growth, **changes)  # type: ignore[arg-type]
-
-
 def which_valve(draw: Draw) -> Prediction:
-    plant = _plant(half_saturation := draw(15, 5, 20, 250, 300))
+    half_saturation = draw(15, 5, 20, 250, 300)
+    plant = uncertainty.vary(PLANT, {"growth.half_saturation": half_saturation})
     series = tower.optimize(plant, 3, series=True)
     valves = {
         "send a fifth of the feed to stage 2": (
@@ -66,7 +62,7 @@ def which_valve(draw: Draw) -> Prediction:
 
 def top_stage(draw: Draw) -> Calculation:
     flow, ratio = draw(5000, 3000, 8000), draw(0.3, 0.25, 0.4)
-    sized = tower.design(_plant(flow=flow), draw(10, 8, 12), ratio, 2)
+    sized = tower.design(replace(PLANT, flow=flow), draw(10, 8, 12), ratio, 2)
     (entering, leaving), solids = sized.substrate, sized.biomass[1]
     rate, volume = float(GROWTH.rate(leaving)), sized.stage_volume
     inlet = round(entering, 1)
@@ -113,7 +109,8 @@ def top_stage(draw: Draw) -> Calculation:
 
 def thick_first_stage(draw: Draw) -> Calculation:
     share, ratio = draw(0.6, 0.5, 0.55, 0.65), draw(0.25, 0.2, 0.3)
-    sized = tower.design(_plant(10), 6, ratio, tower.Structure([share, 1 - share, 0]))
+    plant = uncertainty.vary(PLANT, {"growth.half_saturation": 10})
+    sized = tower.design(plant, 6, ratio, tower.Structure([share, 1 - share, 0]))
     underflow = sized.underflow_concentration
     eaten = share * PLANT.feed + ratio * 6 - (share + ratio) * float(sized.substrate[0])
     solids = (ratio * underflow + GROWTH.growth_yield * eaten) / (share + ratio)
@@ -160,7 +157,7 @@ def thick_first_stage(draw: Draw) -> Calculation:
 
 def fewest_stages(draw: Draw) -> Design:
     flow, feed = draw(6000, 9000), draw(400, 500)
-    plant, stages = _plant(flow=flow, feed=feed), draw(4, 3, 5, 6)
+    plant, stages = replace(PLANT, flow=flow, feed=feed), draw(4, 3, 5, 6)
     too_large, fits = (tower.optimize(plant, n).total_volume for n in (stages - 1, stages))
     room = round((too_large + fits) / 20) * 10
 

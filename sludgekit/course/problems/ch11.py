@@ -1,6 +1,7 @@
 """Exercises on the capacity of an existing plant."""
 
 import math
+from functools import partial
 from typing import Any
 
 from sludgekit import clarifier, sizing
@@ -27,29 +28,25 @@ def twice_as_much(draw: Draw) -> Prediction:
     )
     before, after = _rated(), _rated(**change)
     gain = float(after.flow / before.flow) - 1
-    options = {
-        "It does not change": 0.0,
-        "It rises by about a quarter": 0.25,
-        "It rises by about 60%": 0.6,
-        "It doubles": 1.0,
+    reasons = {
+        "It does not change": "The reactor and the clarifiers set the limit together. Ease either, "
+        "and the concentration shifts so that both can take more.",
+        "It rises by about a quarter": "That is the gain from easing the clarifiers, which a "
+        "thicker liquor soon eats up. More volume thins the liquor, and so it settles faster.",
+        "It rises by about 60%": "That is the gain from twice the volume. In the same reactor more "
+        "flow thickens the liquor, and its settling velocity falls exponentially.",
+        "It doubles": "Twice the flow makes twice the sludge and twice the overflow. Only one of "
+        "the two has been given twice the room.",
     }
-    answer = min(options, key=lambda option: abs(options[option] - gain))
+    gains = dict(zip(reasons, (0, 0.25, 0.6, 1), strict=True))
+    answer = min(gains, key=lambda option: abs(gains[option] - gain))
     return Prediction(
         title="twice as much",
         question=f"{event} at the chapter's plant, and all else stays. Air is plentiful. What "
         "happens to the capacity?",
-        options=list(options),
+        options=list(reasons),
         answer=answer,
-        reasons={
-            "It does not change": "The reactor and the clarifiers set the limit together. Ease "
-            "either, and the concentration shifts so that both can take more.",
-            "It rises by about a quarter": "That is the gain from easing the clarifiers, which a "
-            "thicker liquor soon eats up. More volume thins the liquor, and so it settles faster.",
-            "It rises by about 60%": "That is the gain from twice the volume. In the same reactor "
-            "more flow thickens the liquor, and its settling velocity falls exponentially.",
-            "It doubles": "Twice the flow makes twice the sludge and twice the overflow. Only one "
-            "of the two has been given twice the room.",
-        },
+        reasons=reasons,
         hint="Sketch the reactor's line and the clarifier's curve. Only one of them moves, and "
         "the crossing slides along the other.",
         solution=f"{answer}: from {before.flow / MEGALITRE:.1f} to {after.flow / MEGALITRE:.1f} "
@@ -61,19 +58,14 @@ def twice_as_much(draw: Draw) -> Prediction:
 
 def rate_a_plant(draw: Draw) -> Calculation:
     volume, area, dsvi = draw(6000, 5000, 7500), draw(1400, 1200, 1800), draw(140, 110, 170)
-    plant: dict[str, Any] = {
-        "water": ekama.SETTLED,
-        "volume": volume,
-        "area": area,
-        "srt": 15,
-        "peak_factor": 2.5,
-    }
-    rated = _rated(dsvi, **plant)
-    flow = float(rated.flow) / MEGALITRE
+    rate = partial(
+        _rated, dsvi=dsvi, water=ekama.SETTLED, volume=volume, area=area, srt=15, peak_factor=2.5
+    )
 
     def capacity(**changes: Any) -> float:
-        return float(_rated(**{"dsvi": dsvi} | plant | changes).flow) / MEGALITRE
+        return float(rate(**changes).flow) / MEGALITRE
 
+    rated, flow = rate(), capacity()
     slips = {
         "the wastewater is taken as raw": {"water": ekama.RAW},
         "the peak factor is left out": {"peak_factor": 1},
@@ -137,8 +129,7 @@ def return_pumps(draw: Draw) -> Calculation:
         "`clarifier.least_return_flow`.",
         solution=f"The capacity is {flow / MEGALITRE:.1f} ML/d at {solids / KG:.2f} kg/m³, so the "
         f"peak is {_PEAK * flow / MEGALITRE:.1f} ML/d. The underflow line touches the flux curve "
-        f"at a return flow of {answer:.1f} ML/d, {ratio:.1f} times the "
-        "dry-weather flow.",
+        f"at a return flow of {answer:.1f} ML/d, {ratio:.1f} times the dry-weather flow.",
     )
 
 

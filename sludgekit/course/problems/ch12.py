@@ -95,8 +95,8 @@ def margin_for_a_bad_case(draw: Draw) -> Design:
     changes = {"growth.mu_max": mu_max, "feed": feed}
     real, best = uncertainty.vary(PLANT, changes), tower.optimize(PLANT)
 
-    def needed(mu_max: float = mu_max, feed: float = feed) -> float:
-        plant = uncertainty.vary(PLANT, {"growth.mu_max": mu_max, "feed": feed})
+    def needed(**slipped: float) -> float:
+        plant = uncertainty.vary(real, slipped)
         return float(uncertainty.needed_factors(best, [plant])[0])
 
     factor = needed()
@@ -114,7 +114,7 @@ def margin_for_a_bad_case(draw: Draw) -> Design:
     slips = {
         "you add up elasticities, which hold only for small changes": linear,
         "the feed is left at its design value": {"feed": PLANT.feed},
-        "the growth rate is left at its design value": {"mu_max": PLANT.growth.mu_max},
+        "the growth rate is left at its design value": {"growth.mu_max": PLANT.growth.mu_max},
         "you design afresh, and compare the total volumes": redesigned,
         "you give the margin, and not the factor": factor - 1,
     }

@@ -58,9 +58,7 @@ def filling_rate(draw: Draw) -> Calculation:
     mlss = draw(2800, 2600, 2700)
     area, sludge = 400, Takacs().hindered
 
-    def piling(
-        inflow: float = flow + return_flow, drawn: float = return_flow, area: float = area
-    ) -> float:
+    def piling(inflow: float = flow + return_flow, drawn: float = return_flow) -> float:
         limit = float(clarifier.limiting_flux(sludge, drawn / area).flux)
         return (inflow * mlss - area * limit) * HOUR / KG
 
@@ -80,12 +78,12 @@ def filling_rate(draw: Draw) -> Calculation:
         f"{mlss:,} mg/L in the mixed liquor. The clarifier has {area} m², and its sludge is "
         "`dynamics.Takacs().hindered`. By flux theory, how fast do solids pile up in it once the "
         "floor is carrying its limiting flux, in kg/h? Neglect wasting and the effluent's solids.",
-        answer=arriving - passed,
+        answer=piling(),
         unit="kg/h",
         mistakes=Slips(piling, slips),
         hint="In comes $(Q + Q_r)X$. Out goes $A\\,G_L$, from `clarifier.limiting_flux`.",
         solution=f"$(Q + Q_r)X$ = {arriving:,.0f} kg/h arrive. At $u$ = {return_flow / area:g} m/d "
-        f"the floor passes $A\\,G_L$ = {passed:,.0f} kg/h, which leaves {arriving - passed:,.0f} "
+        f"the floor passes $A\\,G_L$ = {passed:,.0f} kg/h, which leaves {piling():,.0f} "
         "kg/h. The rate then falls, because the tank is losing what the clarifier gains.",
     )
 

@@ -107,11 +107,11 @@ def half_saturation(draw: Draw) -> Calculation:
             "you give the slope of the Lineweaver-Burk line": line.half_saturation / line.mu_max,
             "you fit the Hanes line, $S/\\mu$ against $S$": hanes_intercept / hanes_slope,
             "you fit the Eadie-Hofstee line": -np.polyfit(rate / substrate, rate, 1)[0],
-            "you take the fastest reading for $\\mu_{max}$": float(
-                np.interp(rate.max() / 2, rate, substrate)
+            "you take the fastest reading for $\\mu_{max}$": np.interp(
+                rate.max() / 2, rate, substrate
             ),
-            "you give $\\mu_{max}$": fit.estimates["mu_max"].value,
-            "you give half of $\\mu_{max}$": fit.estimates["mu_max"].value / 2,
+            "you give $\\mu_{max}$": fit.law.mu_max,
+            "you give half of $\\mu_{max}$": fit.law.mu_max / 2,
         },
         hint="Give the two lists to `fitting.growth_law`, or paste them into the growth explorer.",
         solution=f"The direct fit gives {estimate}. The Lineweaver-Burk line gives "

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from sludgekit import cstr, fitting, transfer
+from sludgekit import fitting, transfer
 from sludgekit.course.exercises import Calculation, Design, Draw, OpenQuestion, Prediction, Slips
 from sludgekit.course.exercises._replies import apart
-from sludgekit.units import HOUR, MGD, MILLION_GALLONS, MINUTE
+from sludgekit.units import HOUR, MINUTE
 
 __all__ = ["PROBLEMS"]
 
@@ -67,17 +67,6 @@ def volume_index(draw: Draw) -> Calculation:
 
 def wasting(draw: Draw) -> Calculation:
     mlss, age = draw(2800, 2400, 3200), draw(9, 7, 8, 10)
-    day = cstr.operation(
-        flow=4 * MGD,
-        volume=1.2 * MILLION_GALLONS,
-        feed=180,
-        mlss=mlss,
-        waste_flow=0,
-        underflow_concentration=7500,
-        effluent_solids=14,
-        target_srt=age,
-    )
-    answer = np.asarray(day.target_waste_flow).item() / MGD
 
     def waste(held: float = mlss, lost: float = 14, drawn: float = 7500) -> float:
         return (1.2 * held / age - 4 * lost) / (drawn - abs(lost))
@@ -87,18 +76,18 @@ def wasting(draw: Draw) -> Calculation:
         "the effluent's solids are added, and not taken off": {"lost": -14},
         "you waste mixed liquor, and not return sludge": {"drawn": mlss},
         "the tank's solids are counted as MLVSS": {"held": 0.75 * mlss},
-        "you give the pounds to waste each day": 8.34 * 7500 * answer,
+        "you give the pounds to waste each day": 8.34 * 7500 * waste(),
     }
     return Calculation(
         title="today's wasting",
         question=f"A plant treats 4 MGD in 1.2 million gallons, at an MLSS of {mlss:,} mg/L (75% "
         "volatile). The effluent has 14 mg/L of solids, and the return sludge 7,500 mg/L. What "
         f"flow of return sludge, in MGD, must be wasted for a sludge age of {age} d?",
-        answer=answer,
+        answer=waste(),
         unit="MGD",
         mistakes=Slips(waste, slips),
         hint="$VX/\\theta_c$ must leave each day, and some of it leaves with the effluent.",
-        solution=f"$Q_w$ = (1.2 × {mlss:,}/{age} − 4 × 14)/(7,500 − 14) = {answer:.4f} MGD.",
+        solution=f"$Q_w$ = (1.2 × {mlss:,}/{age} − 4 × 14)/(7,500 − 14) = {waste():.4f} MGD.",
     )
 
 

@@ -84,14 +84,10 @@ def nitrate_left(draw: Draw) -> Calculation:
     made = round(float(plant.nitrification_capacity), 1)
     active = round(float(plant.mass.active) / KG, -1)
     k2 = 0.101 * 1.08**-6
+    recycled_oxygen = (2 * recycle + 1) / 2.86
 
-    def left(
-        burnt: float = 0.334,
-        k2: float = k2,
-        share: float = anoxic,
-        oxygen: float = (2 * recycle + 1) / 2.86,
-    ) -> float:
-        return made - burnt * readily / 2.86 - k2 * share * active * KG / RAW_FLOW + oxygen
+    def left(burnt: float = 0.334, k2: float = k2, oxygen: float = recycled_oxygen) -> float:
+        return made - burnt * readily / 2.86 - k2 * anoxic * active * KG / RAW_FLOW + oxygen
 
     slips: dict[str, Any] = {
         "the oxygen in the two recycles is left out": {"oxygen": 0},
@@ -115,7 +111,7 @@ def nitrate_left(draw: Draw) -> Calculation:
         hint="Work out both limits, that of the pumps and that of the food, and take the larger.",
         solution=f"The pumps alone would leave {made / (recycle + 2):.1f} mg N/L. But the "
         f"potential is only {plant.denitrification_potential:.1f}, and oxygen takes "
-        f"{(2 * recycle + 1) / 2.86:.1f} of that, so the zone leaves {plant.nitrate:.1f}.",
+        f"{recycled_oxygen:.1f} of that, so the zone leaves {plant.nitrate:.1f}.",
     )
 
 

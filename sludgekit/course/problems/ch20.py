@@ -91,8 +91,8 @@ def waste_flow(draw: Draw) -> Calculation:
 def morning_rise(draw: Draw) -> Calculation:
     load, safety, peak = draw(600, 540, 660), draw(1.3, 1.4, 1.5), draw(2.1, 2.3)
 
-    def rise(coming: float = peak, taken: float = safety, days: float = 3 / 24) -> float:
-        return (coming - taken) * load * KG * days / 11_000
+    def rise(taken: float = safety, days: float = 3 / 24) -> float:
+        return (peak - taken) * load * KG * days / 11_000
 
     slips = {
         "the nitrifiers do not speed up": {"taken": 1},
@@ -124,18 +124,24 @@ def least_carbon(draw: Draw) -> Design:
     held = {name: mean[name] * (left / 100 if name in ("SS", "XS") else 1) for name in COMPONENTS}
     weak = bsm1.Influent(RAW_FLOW, held)
 
-    def total(dose: float) -> float:
+    def total(dose: float, inert: float = trial.inert_nitrogen) -> float:
         plant = replace(trial.plant, carbon=(dose * KG, 0, 0))
         with warnings.catch_warnings(action="ignore", category=NegativeWarning):
             effluent = bsm1.steady_state(plant, weak).effluent
         if effluent["SNH"] < 0:
             raise ValueError("the cells grown on so much carbon need more nitrogen than there is.")
-        return effluent["TN"] + trial.inert_nitrogen
+        return effluent["TN"] + inert
 
-    def least(target: float) -> float:
-        return brentq(lambda dose: total(dose) - target, 0, 4000, xtol=1e-4)
+    def least(**changes: float) -> float:
+        return brentq(lambda dose: total(dose, **changes) - limit, 0, 4000, xtol=1e-4)
 
-    dose, excess = least(limit), RAW_FLOW * (total(0) - limit) / KG
+    dose, excess = least(), RAW_FLOW * (total(0) - limit) / KG
+    lost_cod = (1 - left / 100) * RAW_FEED.water.biodegradable_cod * RAW_FLOW / KG
+    slips = {
+        "the inert soluble nitrogen is left out": {"inert": 0},
+        "you dose 2.86 g for each gram of nitrogen to be removed": 2.86 * excess,
+        "you replace all the COD that was lost": lost_cod,
+    }
     return Design(
         title="the least carbon",
         question=f"The chapter's plant has its wall, and runs on its mean load. Only {left}% of "
@@ -144,11 +150,7 @@ def least_carbon(draw: Draw) -> Design:
         answer=dose,
         unit="kg COD/d",
         safe="above",
-        mistakes={
-            "the inert soluble nitrogen is left out": least(limit + trial.inert_nitrogen),
-            "you dose 2.86 g for each gram of nitrogen to be removed": 2.86 * excess,
-            "you replace all the COD that was lost": (1 - left / 100) * 585 * RAW_FLOW / KG,
-        },
+        mistakes=Slips(least, slips),
         outcome=lambda chosen: f"That leaves {apart(total(chosen), limit, 1)} mg N/L in all.",
         hint=f"The chapter's `on_weak_sewage({left / 100}, dose)` gives the total nitrogen. Try "
         "doses, and close in on the limit.",

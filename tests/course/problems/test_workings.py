@@ -14,7 +14,17 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq, curve_fit
 
-from sludgekit import batch, bsm1, clarifier, dynamics, sedimentation, sizing, tower, uncertainty
+from sludgekit import (
+    batch,
+    bsm1,
+    clarifier,
+    cstr,
+    dynamics,
+    sedimentation,
+    sizing,
+    tower,
+    uncertainty,
+)
 from sludgekit.course.exercises import Exercises, chapters
 from sludgekit.course.exercises.problem import Calculation
 from sludgekit.kinetics import Monod
@@ -222,7 +232,11 @@ def volume_index(clean, dried, ml, _ignited, blank, settled, _minutes):
 
 
 def wasting(q, v, x, _volatile, xe, xu, age):
-    return (v * x / age - q * xe) / (xu - xe)
+    def sludge_age(waste):
+        outlets = {"waste_flow": waste, "underflow_concentration": xu, "effluent_solids": xe}
+        return cstr.sludge_age(volume=v, biomass=x, flow=q, **outlets)
+
+    return brentq(lambda waste: sludge_age(waste) - age, 0, q)
 
 
 def aerators(x, sour, temperature, saturation, alpha, beta, _twenty, held):
