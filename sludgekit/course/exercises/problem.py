@@ -34,6 +34,7 @@ Value = TypeVar("Value")
 
 _ROUNDED, _SMALL = "too few digits are kept", "a small slip is made"
 _UNSAFE = "it is just on the unsafe side"
+_RUN_AGAIN = "Check each value that you gave the model. If you search by trial, take smaller steps."
 
 
 class Draw:
@@ -139,13 +140,15 @@ class Calculation(Problem):
 
     `mistakes` maps a usual slip ("the return flow is left out") to the number that it gives. Given
     as `Slips`, they are also tried two together. Slips of units, of sign and of rounding are
-    recognised without being listed.
+    recognised without being listed. An answer `from_model` is read from a simulation, a search or
+    a fit, so a near miss is not sent to look for a slip in a hand working.
     """
 
     answer: float
     unit: str
     tolerance: float = 0.02
     mistakes: Mapping[str, float] = field(default_factory=dict)
+    from_model: bool = False
 
     kind: ClassVar = "calculate"
 
@@ -199,7 +202,8 @@ class Calculation(Problem):
         slips = [" and ".join(fit) for fit in fits]
         named = f"the number you get if {', or if '.join(map(', and also '.join, fits))}."
         if may_be_rounded:
-            other = f"It is also near {named}" if slips else "A small slip may hide in so few."
+            doubt = _RUN_AGAIN if self.from_model else "A small slip may hide in so few."
+            other = f"It is also near {named}" if slips else doubt
             causes = [_ROUNDED, *(slips or [_SMALL])]
             return f"Close: keep more digits. {other}", ", or ".join(causes)
         if slips:
@@ -207,6 +211,8 @@ class Calculation(Problem):
             return f"{two}This is {named}", ", or ".join(slips)
         direction = f"too {'high' if number > self.answer else 'low'}"
         if miss <= 2 * self.tolerance:
+            if self.from_model:
+                return f"Close, but {direction}. {_RUN_AGAIN}", ""
             check = "Look for a small term that is missing or wrong"
             if reading.digits <= 4:  # more were computed in the cell, and not rounded by hand
                 check += ", and keep more digits on the way"

@@ -135,6 +135,7 @@ def seed_for_a_shift(draw: Draw) -> Design:
         f"which must be down to {target} mg/L after {hours} h. Take $\\mu_{{max}}$ = 4 /d, $K_s$ = "
         "25 mg/L, $k_d$ = 0.2 /d and $Y$ = 0.45. What is the least starting biomass, in mg/L?",
         answer=seed,
+        from_model=True,
         unit="mg/L",
         mistakes=Slips(least, slips),
         safe="above",

@@ -114,6 +114,7 @@ def smallest_plant(draw: Draw) -> Design:
         "mg/L. Its microbes grow as in this chapter, but its sludge is the thesis's poor one. What "
         "is the least total volume of tank and clarifier, in m³?",
         answer=best.total_volume,
+        from_model=True,
         unit="m³",
         tolerance=0.01,
         mistakes=Slips(size, slips),

@@ -172,6 +172,7 @@ def fewest_stages(draw: Draw) -> Design:
         f"{flow:,} m³/d with {feed} mg/L of BOD; all else is as in the thesis. Every tray costs "
         "money. What is the least number of stages that fits?",
         answer=stages,
+        from_model=True,
         unit="stages",
         tolerance=0,
         mistakes={"you count the trays between the stages": stages - 1},

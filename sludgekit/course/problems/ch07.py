@@ -123,6 +123,7 @@ def least_peclet(draw: Draw) -> Design:
         "nonlinear model, with the sludge of Table IV-1, what is the least Peclet number that "
         "will do?",
         answer=peclet,
+        from_model=True,
         unit="",
         tolerance=0.03,
         mistakes=Slips(least, slips),
@@ -159,6 +160,7 @@ def scale_up(draw: Draw) -> Calculation:
         question=f"The thesis's plant is to treat {flow:,} m³/d in {stages} stages in series, with "
         "Pe = 1.5 and the same shape of stage. What is its least total volume, in m³?",
         answer=settling.total_volume,
+        from_model=True,
         unit="m³",
         tolerance=0.01,
         mistakes=Slips(size, slips),

@@ -120,6 +120,7 @@ def time_constant(draw: Draw) -> Calculation:
         question=f"In an invented run, samples at {minutes} minutes have a BOD₅ of {bod} mg/L. "
         "Find the time constant of the decay that follows biosorption, in hours.",
         answer=hours,
+        from_model=True,
         unit="h",
         mistakes=Slips(fitted, slips),
         hint="Leave out the first sample. `fitting.first_order` takes its times in days.",

@@ -205,6 +205,7 @@ def cheapest_reactor(draw: Draw) -> Design:
         f"wastewater (`ekama.SETTLED`), at a sludge age of {srt} d and 14 °C. The DSVI is {dsvi} "
         "mL/g and the peak factor 2.25. What reactor volume gives the least total cost, in m³?",
         answer=float(best.volume),
+        from_model=True,
         unit="m³",
         mistakes=Slips(lambda **changes: _cheapest(**brief | changes).volume, slips),
         outcome=outcome,

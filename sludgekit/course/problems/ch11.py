@@ -123,6 +123,7 @@ def return_pumps(draw: Draw) -> Calculation:
         f"a sludge age of {srt} d. By ideal flux theory on the whole area, what is the least "
         "return flow that carries it through the wet-weather peak, in ML/d?",
         answer=answer,
+        from_model=True,
         unit="ML/d",
         mistakes=Slips(least, slips),
         hint="`sizing.capacity` gives the flow and the concentration. Give the peak flow to "

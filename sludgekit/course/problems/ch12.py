@@ -124,6 +124,7 @@ def margin_for_a_bad_case(draw: Draw) -> Design:
         f"same factor. It must still meet 20 mg/L if $\\mu_{{max}}$ is {mu_max} /d and the feed is "
         f"{feed} mg/L. What is the least safety factor? Round up to two decimals.",
         answer=factor,
+        from_model=True,
         unit="",
         tolerance=0.01,
         safe="above",

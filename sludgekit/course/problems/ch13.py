@@ -142,6 +142,7 @@ def least_step_feed(draw: Draw) -> Design:
         "whole per cent, that keeps the blanket in the storm explorer within 2 m of the floor?",
         answer=least,
         safe="above",
+        from_model=True,
         unit="%",
         tolerance=0.04,
         outcome=lambda percent: f"The blanket would reach {apart(blanket(percent), 2, 1)} m.",

@@ -101,6 +101,7 @@ def half_saturation(draw: Draw) -> Calculation:
         f"{_listed(rate, '.2f')} per day. The rates are equally uncertain. What is the "
         "least-squares value of Monod's $K_s$, in mg/L?",
         answer=estimate.value,
+        from_model=True,
         unit="mg/L",
         mistakes={
             "you fit the Lineweaver-Burk line": line.half_saturation,
@@ -152,6 +153,7 @@ def return_pumps(draw: Draw) -> Design:
         f"The plant treats {flow:,} m³/d at {mlss:,} mg/L, with {area} m² of clarifier. With the "
         "settling law that fits better, what is the least return flow, in m³/d?",
         answer=least,
+        from_model=True,
         unit="m³/d",
         mistakes=Slips(pumped, slips),
         safe="above",

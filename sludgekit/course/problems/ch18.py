@@ -122,6 +122,7 @@ def most_wasting(draw: Draw) -> Design:
         "thinner mixed liquor, to rest the clarifier. What is the largest waste flow, in m³/d, "
         f"that keeps the steady effluent ammonia within {limit:g} mg N/L?",
         answer=waste,
+        from_model=True,
         unit="m³/d",
         safe="below",
         mistakes={

@@ -124,6 +124,7 @@ def least_oxygen(draw: Draw) -> Design:
         "alone. What is the lowest oxygen set point, in mg/L, that keeps the effluent ammonia "
         f"within {limit} mg N/L?",
         answer=oxygen,
+        from_model=True,
         unit="mg/L",
         safe="above",
         mistakes={

@@ -148,6 +148,7 @@ def least_carbon(draw: Draw) -> Design:
         "the sewage's biodegradable COD is left. What is the least carbon, in kg COD/d, that keeps "
         f"the total nitrogen within {limit} mg N/L?",
         answer=dose,
+        from_model=True,
         unit="kg COD/d",
         safe="above",
         mistakes=Slips(least, slips),

@@ -202,6 +202,14 @@ def test_rounding_is_never_the_only_cause_offered():
     assert "small term" in computed and "digits" not in computed
 
 
+def test_a_near_miss_from_a_model_is_sent_back_to_the_model():
+    problem = calculation(63, "%", tolerance=0.04, from_model=True)
+    for answer in (60, 67):
+        text = problem.judge(answer).text
+        assert "Close" in text and "smaller steps" in text
+        assert "small term" not in text and "small slip" not in text
+
+
 def test_a_clarifier_near_its_limit_is_told_which_side_it_is_on():
     problem = Exercises(4).problem(4)
     loads = [problem.judge(problem.answer * factor).text for factor in (0.995, 1.021)]

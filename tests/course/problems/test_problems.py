@@ -3,6 +3,7 @@
 import math
 import random
 import re
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -79,6 +80,20 @@ def test_a_slip_is_never_blamed_on_rounding_alone(chapter):
                 diagnosis, _ = Calculation._diagnose(problem, reading)
                 if diagnosis.startswith("Close: keep more digits"):
                     assert slip in diagnosis, (problem.question, digits)
+
+
+READ_FROM_A_MODEL = "1.4 5.3 7.3 7.4 8.3 10.4 11.3 12.3 13.4 14.3 14.4 18.4 19.4 20.4"
+
+
+@each_chapter
+def test_only_a_hand_working_is_searched_for_a_small_term(chapter):
+    for number in range(1, len(Exercises(chapter)) + 1):
+        problem = variants(chapter, number)[0]
+        if isinstance(problem, Calculation) and problem.tolerance:
+            near_miss = problem.answer * (1 + 1.5 * problem.tolerance)
+            text = replace(problem, mistakes={}).judge(near_miss).text
+            by_hand = f"{chapter}.{number}" not in READ_FROM_A_MODEL.split()
+            assert ("small term" in text, "gave the model" in text) == (by_hand, not by_hand)
 
 
 @each_chapter
