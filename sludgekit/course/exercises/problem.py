@@ -273,7 +273,9 @@ class Design(Calculation):
         in_range = abs(self.answer) / 1000 < abs(number) < 1000 * abs(self.answer) or not number
         if not in_range or any(other in slip for other in unit_slips(self.unit)):
             return ""
-        works = self._safe_sign * (number - self.answer) > 0
+        # Far from the limit, too much of a cure can be a fault of its own.
+        is_near = 1 / 3 < number / (self.answer or math.inf) < 3
+        works = is_near and self._safe_sign * (number - self.answer) > 0
         margin = "It is on the safe side, but by more than is needed." if works else ""
         try:
             return f"{margin} {self.outcome(number) if self.outcome else ''}".strip()

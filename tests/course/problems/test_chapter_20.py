@@ -44,6 +44,13 @@ def test_natural_slips_are_named(number, slips):
             assert not verdict and all(part in verdict.slip for part in words.split(" & "))
 
 
+def test_a_dose_that_washes_the_nitrifiers_out_is_not_called_safe():
+    problem = variants(20, 4)[0]
+    assert "safe side" in problem.judge(2 * problem.answer).text
+    text = problem.judge(15_000).text
+    assert "leaves 27." in text and "safe side" not in text
+
+
 def test_the_predictions_follow_from_the_nitrifiers_balance():
     assert [problem.key for problem in variants(20, 1)] == ["b", "b", "a", "c"]
 
