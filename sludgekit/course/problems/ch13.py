@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -122,18 +122,20 @@ def stepped_liquor(draw: Draw) -> Calculation:
     )
 
 
-def least_step_feed(draw: Draw) -> Design:
-    peak = draw(3.5, 3.0, 3.2, 3.8)
+@cache
+def _highest_blanket(peak: float, percent: float) -> float:
+    """In the chapter's storm, with that `percent` of step feed while it rains."""
     start = _dry_weather(3)
     raining = pulse(0, 1, start=6 * HOUR, duration=12 * HOUR, ramp=1 * HOUR)
     rain = 1 + (peak - 1) * raining
+    storm = _DRY.but(flow=10_000 * rain, feed=300 / rain, step_feed=percent / 100 * raining)
+    run = dynamics.simulate(start.plant, storm, 20 * HOUR, start=start, tolerance=1e-3)
+    return np.max(run.blanket())
 
-    @cache
-    def blanket(percent: float) -> float:
-        storm = _DRY.but(flow=10_000 * rain, feed=300 / rain, step_feed=percent / 100 * raining)
-        run = dynamics.simulate(start.plant, storm, 20 * HOUR, start=start, tolerance=1e-3)
-        return np.max(run.blanket())
 
+def least_step_feed(draw: Draw) -> Design:
+    peak = draw(3.5, 3.0, 3.2, 3.8)
+    blanket = partial(_highest_blanket, peak)
     least = bisect(range(101), False, 55, 85, key=lambda percent: blanket(percent) <= 2)
     return Design(
         title="a rule for wet weather",
