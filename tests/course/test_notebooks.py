@@ -47,8 +47,6 @@ def drawn_texts(figure):
         if text.get_visible() and text.get_text().strip() and text.get_rotation() % 90 == 0:
             found[id(text)] = (text.get_text(), Text.get_window_extent(text, renderer).padded(-1.5))
 
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Text, "draw", record)
         figure.draw_without_rendering()
@@ -81,12 +79,13 @@ def test_every_control_reaches_both_ends_and_comes_back(shown):
     assert shown.explorers
     for explorer in shown.explorers:
         assert explorer.error is None
+        assert_sound(explorer, "its first settings")
         start = (explorer.caption, explorer.picture)
         controls = explorer.controls
         home = {name: control.start for name, control in controls.items()}
         for name, control in controls.items():
             views = {start}
-            for value in control.extremes:
+            for value in (end for end in control.extremes if end != control.start):
                 explorer.move(**home | {name: value})
                 assert_sound(explorer, f"{name} = {value}")
                 views.add((explorer.caption, explorer.picture))

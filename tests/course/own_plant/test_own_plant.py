@@ -156,13 +156,13 @@ def test_saving_replaces_only_an_earlier_summary(tmp_path):
         new().save(tmp_path / "absent" / "ours.html")
 
 
-def test_the_summary_prints_on_one_page_and_a_title_stays_text(lab, tmp_path):
+def test_the_summary_prints_on_one_page_and_a_title_stays_text(chromium, tmp_path):
     title = "Cost $5 vs $6 <b>x</b>"
     odd = {"srt": 70, "mu_max": 1.2, "anoxic_fraction": 0.7, "recycle": 14, "alkalinity": 20}
     crowded = denitrifying(title=title, notes="Long notes. " * 40, units="US", **LAWS, **odd)
     for summary in (new(title=title), crowded):
         summary.save(tmp_path / "summary.html")
-        page = lab.page.context.browser.new_page()
+        page = chromium.new_page()
         page.set_content((tmp_path / "summary.html").read_text(encoding="utf-8"))
         assert page.locator("h2").inner_text() == title
         for paper in ("A4", "Letter"):
