@@ -152,12 +152,17 @@ def test_the_reference_has_equations_as_typed_and_units(book):
     for name, words in {
         "clarifier.LimitingFlux.flux": "In g/m²/d.",
         "clarifier.Separation.load_ratio": "As a fraction of the thickening capacity.",
-        "cstr.SteadyState.food_to_microorganism": "In 1/d.",
+        "tower.SteadyState.total_volume": "In m³.",
         "nitrogen.Design.recycle": "As a multiple of the feed flow.",
         "bsm1.Fractionation.ammonia": "The share of TKN that is SNH.",
     }.items():
         page = article(book / f"api/sludgekit.{name.split('.')[0]}.html")
         assert words in page.find(id=f"sludgekit.{name}").parent.dd.text
+    assert (
+        "In 1/d."
+        not in tank.find(id="sludgekit.cstr.SteadyState.food_to_microorganism").parent.text
+    )
+    assert "1.029" in article(book / "api/sludgekit.sizing.html").select("dl.data pre")[2].text
     assert "KG = 1000" in article(book / "api/sludgekit.units.html").text
     assert article(book / "docs/models/clarifier.html").select("math")
 
@@ -166,6 +171,19 @@ def test_the_reference_describes_a_name_once_and_no_module_by_its_old_name(book)
     assert not [name for name in MOVED if (book / f"api/{name}.html").exists()]
     pages = [page.read_text(encoding="utf-8") for page in book.glob("api/*.html")]
     assert len(re.findall(r'id="sludgekit[\w.]*\.Slider"', "".join(pages))) == 1
+    fitting = article(book / "api/sludgekit.fitting.html")
+    assert len(fitting.select('dt[id$=".aicc"]')) == 1
+    assert (
+        "all the members of Fit too" in fitting.find(id="sludgekit.fitting.BottleFit").parent.text
+    )
+
+
+def test_the_reference_shows_nothing_private(book):
+    for page in book.glob("api/*.html"):
+        assert "Alias for field" not in article(page).text, page.name
+        assert not [
+            each.text for each in article(page).select("dt") if re.search(r"\b_", each.text)
+        ]
 
 
 @pytest.mark.skipif(browser.CHROMIUM is None, reason="needs `chromium` on the PATH")

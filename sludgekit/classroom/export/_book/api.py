@@ -5,9 +5,11 @@ import pkgutil
 import re
 from collections import defaultdict
 from string import Template
+from textwrap import indent
 from types import ModuleType
 
 import sludgekit
+from sludgekit._core.records import Record
 
 _LEFT_OUT = r"\._|\.course\.(figures|problems)"
 
@@ -36,9 +38,12 @@ def _page(module: ModuleType, homes: dict[int, str]) -> str:
     homes |= {id(v): name for each, v in values.items() if callable(v) and each not in elsewhere}
     lines = [":orphan:\n", name, "=" * len(name), f"\n.. automodule:: {name}"]
     lines.append(f"   :exclude-members: {', '.join([*constants, *elsewhere])}")
+    lines.append(f"   :inherited-members: BaseException, Mapping, tuple, {', '.join(values)}")
     lines += [f"\nFor `{each}`, see :py:obj:`{home}.{each}`." for each, home in elsewhere.items()]
     for each in constants:  # autodoc passes over them
         lines.append(f"\n.. py:data:: {each}")
-        if isinstance(values[each], int | float):
-            lines.append(f"   :value: {values[each]:.10g}")
+        if isinstance(value := values[each], int | float):
+            lines.append(f"   :value: {value:.10g}")
+        elif isinstance(value, str | tuple | dict | Record):
+            lines.append(indent(f"\n::\n\n{indent(str(value), '  ')}", "   "))
     return "\n".join(lines) + "\n"

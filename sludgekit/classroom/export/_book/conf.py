@@ -31,7 +31,6 @@ default_role = "code"
 add_module_names = False
 toc_object_entries_show_parents = "hide"
 autodoc_default_options = {"members": True, "undoc-members": True, "member-order": "bysource"}
-autodoc_default_options["inherited-members"] = "BaseException, tuple"
 autodoc_preserve_defaults = True
 autodoc_typehints = "none"
 warnings.filterwarnings("ignore", "units", FutureWarning)  # listing a name is not using it
@@ -66,6 +65,7 @@ _UNIT_WORDS = {
 def setup(app: Any) -> None:
     app.add_html_math_renderer("mathml", (_write_math, None), (_write_math, None))
     app.connect("html-page-context", _finish)
+    app.connect("autodoc-process-signature", _hide_private)
     app.connect("autodoc-process-docstring", _document)
     app.connect("object-description-transform", _add_unit)
 
@@ -79,9 +79,20 @@ def _write_math(writer: Any, node: nodes.Element) -> None:
     raise nodes.SkipNode
 
 
+def _hide_private(*event: Any) -> tuple[str, None] | None:
+    """Nobody builds a result from its private fields, or can look up a private default."""
+    *_, signature, _ = event
+    if re.search(r"[( ]_", signature or ""):
+        return "", None
+    return (re.sub(r"=_[\w.]+", "=...", signature), None) if signature else None
+
+
 def _document(app: Any, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
-    """Keep a docstring's equations and columns as they were typed."""
-    paragraphs = "\n".join(lines).split("\n\n")
+    """Keep a docstring's equations and columns as they were typed, and name a public parent."""
+    paragraphs = re.sub(r"Alias for field number \d+", "", "\n".join(lines)).split("\n\n")
+    for parent in thing.__bases__ if kind == "class" else ():
+        if parent.__name__ in pkgutil.resolve_name(name.rpartition(".")[0]).__all__:
+            paragraphs.append(f"It has all the members of :py:class:`{parent.__name__}` too.")
     for place, text in enumerate(paragraphs):
         if "  " in text and not text.startswith(">>>"):
             paragraphs[place] = "::\n\n" + re.sub("(?m)^", "    ", text)
@@ -94,7 +105,7 @@ def _add_unit(app: Any, domain: str, kind: str, content: nodes.Element) -> None:
         record = pkgutil.resolve_name(f"{content.parent[0]['module']}:{owner}")
         field = getattr(record, "__dataclass_fields__", {}).get(name)
         unit = field.metadata.get("unit") if field else getattr(record, "_derived", {}).get(name)
-        if unit:
+        if unit and not re.search(rf", {re.escape(unit)}[.;: ]", content.astext()):
             form = next(form for form in _UNIT_WORDS if re.match(form, unit))
             content += nodes.paragraph(text=re.sub(f"^{form}", _UNIT_WORDS[form], f"{unit}."))
 
