@@ -337,6 +337,12 @@ def test_lite_and_pyodide_go_together(tmp_path, capsys, half):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_link_to_an_example_file_downloads_it(book):
+    link = article(book / "docs/own-problems.html").select_one('a[download][href$="_problems.py"]')
+    original = NOTEBOOKS.parent / "docs/lab4_problems.py"
+    assert (book / "docs" / link["href"]).read_bytes() == original.read_bytes()
+
+
 def test_the_markers_guide_is_not_published(book):
     assert (book / "docs/teaching.html").exists()
     assert not list(book.rglob("project.*"))

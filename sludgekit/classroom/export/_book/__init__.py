@@ -23,9 +23,11 @@ _NOT_PROSE = r"(?s:```.*?```|<!--.*?-->)|`[^`]*`|\[[^][]*\]\([^)]*\)|(?m:^#.*)"
 def build(chapters: list[Path], scratch: Path, site: Path, *, runnable: bool) -> None:
     """`runnable` says that the site has JupyterLite, in its folder `lite`."""
     source, root = scratch / "source", DATA.parent
-    manual = sorted(p for part in ("docs", "data") for p in (root / part).rglob("*.md"))
+    files = sorted(path for part in ("docs", "data") for path in (root / part).rglob("*"))
+    manual = [path for path in files if path.suffix == ".md"]
     manual.remove(root / "docs/project.md")  # it is for the marker, and students read this
-    places = {path: path.relative_to(root).as_posix() for path in manual}
+    downloads = [path for path in files if path.suffix in (".py", ".csv")]
+    places = {path: path.relative_to(root).as_posix() for path in [*manual, *downloads]}
     places |= {path: path.name for path in chapters}
     works = re.findall(r"(?m)^### (.+) \((\d{4})\)$", (root / _BIBLIOGRAPHY).read_text("utf-8"))
 
@@ -48,6 +50,8 @@ def build(chapters: list[Path], scratch: Path, site: Path, *, runnable: bool) ->
     pages |= api_pages(_fixed("api.md")) | {"docs/index.md": _fixed("manual.md")}
     for name, text in pages.items():
         write_whole(source / name, text.encode(), parents=True)
+    for path in downloads:  # Sphinx publishes only those that a page links to
+        write_whole(source / places[path], path.read_bytes(), parents=True)
 
     options = ["-q", "-c", _HERE, "-d", scratch / "doctrees", source, site]
     if subprocess.call([sys.executable, "-m", "sphinx", *map(str, options)]):
