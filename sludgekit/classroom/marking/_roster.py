@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,6 +51,14 @@ class Student(NamedTuple):
     @property
     def who(self) -> str:
         return f"{self.id} {self.name}".strip()
+
+
+class _UsualId(NamedTuple):
+    """What most of the IDs in a `column` are like. A wordy one reads as prose, or as a date."""
+
+    column: int
+    is_wordy: bool
+    has_digit: bool
 
 
 class Roster:
@@ -168,30 +176,19 @@ class Roster:
     def _student_rows(self, column: int, known_by: list[int]) -> Iterator[tuple[int, list[str]]]:
         """A row with a likely ID is a student, whatever the name. Any other may be a stray line."""
         rows = {number: row for number, row in self.rows.items() if not self._is_platforms_own(row)}
-        likely = [row for row in rows.values() if self._looks_like_id(row, column, wordy=True)]
-        typical = [row for row in likely if sum(map(bool, row)) > 1] or likely
-        wordy = 2 * sum(self._looks_like_id(row, column) for row in typical) < len(typical)
-        numbered = 2 * sum(_has_digit(_id(row, column)) for row in typical) > len(typical)
-        width, above = len(self.header), list[str]()
+        usual = self._usual_id(rows.values(), column)
+        width = len(self.header)
         is_last_optional = any(len(row) == width and not row[-1] for row in rows.values())
+        ids_above: list[str] = []
         for number, row in rows.items():
-            cell, filled = _id(row, column), list(filter(None, row))
-            # Beside a name, a login such as "total" is an ID like any other.
-            is_named = re.fullmatch(r"\D+", self._name(row).removeprefix(cell))
-            is_login = is_named and cell.isalpha() and not numbered
-            is_id = is_login or self._looks_like_id(row, column, wordy)
-            is_odd = numbered and not _has_digit(cell)
-            is_count = cell == str(len(above)) and len("".join(above[-1:])) > len(cell) + 2
-            is_alone = filled == [cell] and (not is_id or is_count or (is_odd and len(row) < width))
-            is_known = len(filled) > 2 and any(self._looks_like_id(row, i) for i in known_by)
-            is_remark = not (is_id or is_known) and _REMARK.match(filled[0])
-            repeats = name_key(cell) == name_key(self.header[column])
-            if is_alone or is_remark or repeats or _is_footer(filled[0], cell, above):
-                _warn(f'Row {number} was left out: "{filled[0][:60]}" is not a student.')
+            cell = _id(row, column)
+            if self._is_stray(row, usual, known_by, ids_above):
+                label = next(filter(None, row))
+                _warn(f'Row {number} was left out: "{label[:60]}" is not a student.')
                 continue
-            if not is_id:  # such as "not yet known"
+            if not self._has_id(row, usual):  # such as "not yet known"
                 row = [*row[:column], "", *row[column + 1 :]]
-            elif is_odd:
+            elif usual.has_digit and not _has_digit(cell):
                 _warn(f'Row {number} is taken as a student, but the ID "{cell}" has no digit.')
             # One comma too many moves every later cell, perhaps into an optional last column.
             if self.separator == "," and len(row) > width and any(row[width - is_last_optional :]):
@@ -199,8 +196,41 @@ class Roster:
                     f"Row {number} has {len(row)} cells, but the header has {width}. Name every "
                     "column, and put quotes round a cell that holds a comma."
                 )
-            above.append(cell)
+            ids_above.append(cell)
             yield number, row
+
+    def _usual_id(self, rows: Iterable[list[str]], column: int) -> _UsualId:
+        """Rows of more than one cell decide, if there are any, as a stray line seldom has more."""
+        likely = [row for row in rows if self._looks_like_id(row, column, wordy=True)]
+        typical = [row for row in likely if sum(map(bool, row)) > 1] or likely
+        wordy = sum(not self._looks_like_id(row, column) for row in typical)
+        with_digit = sum(_has_digit(_id(row, column)) for row in typical)
+        half = len(typical) / 2
+        return _UsualId(column, is_wordy=wordy > half, has_digit=with_digit > half)
+
+    def _has_id(self, row: list[str], usual: _UsualId) -> bool:
+        """Beside a name, a login such as "total" is an ID like any other."""
+        cell = _id(row, usual.column)
+        is_named = bool(re.fullmatch(r"\D+", self._name(row).removeprefix(cell)))
+        is_login = is_named and cell.isalpha() and not usual.has_digit
+        return is_login or self._looks_like_id(row, usual.column, usual.is_wordy)
+
+    def _is_stray(
+        self, row: list[str], usual: _UsualId, known_by: list[int], ids_above: list[str]
+    ) -> bool:
+        """A repeated header, a footer, a remark, or a cell on its own that is unlike the IDs."""
+        cell, filled = _id(row, usual.column), list(filter(None, row))
+        repeats_header = name_key(cell) == name_key(self.header[usual.column])
+        if repeats_header or _is_footer(filled[0], cell, ids_above):
+            return True
+        is_alone = filled == [cell]
+        if not self._has_id(row, usual):
+            has_other_id = len(filled) > 2 and any(self._looks_like_id(row, i) for i in known_by)
+            return is_alone or (bool(_REMARK.match(filled[0])) and not has_other_id)
+        is_much_shorter = bool(ids_above) and len(ids_above[-1]) > len(cell) + 2
+        is_count = is_much_shorter and cell == str(len(ids_above))
+        is_odd = usual.has_digit and not _has_digit(cell) and len(row) < len(self.header)
+        return is_alone and (is_count or is_odd)
 
     def _is_platforms_own(self, row: list[str]) -> bool:
         """Blackboard's preview user; Canvas's rows of policies and points, and its test student."""
