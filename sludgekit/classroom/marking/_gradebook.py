@@ -217,14 +217,15 @@ def _edited(
     start = re.split(r'(?i)^((?:\ufeff|ï»¿)?(?:"?sep=[^\r\n]*(?:\r\n?|\n))?)', text, maxsplit=1)
     pieces, cells, rows = [start[1]], [], count(1)
     mark = re.escape(separator)
+    rest = column if insert else column + 1  # the first old cell after the new one
     for cell, end in re.findall(rf'( *(?:"[^"]*")*[^{mark}\r\n]*)({mark}|\r\n?|\n|\Z)', start[2]):
         cells.append(cell)
         if end == separator:
             continue
         if (new := edits.get(next(rows))) is not None:
-            cells += [""] * (column + (not insert) - len(cells))
-            is_quoted = separator in new or cells[column - insert].startswith('"')
-            cells[column : column + (not insert)] = [f'"{new}"' if is_quoted else new]
+            cells += [""] * (rest - len(cells))
+            is_quoted = separator in new or cells[rest - 1].startswith('"')
+            cells[column:rest] = [f'"{new}"' if is_quoted else new]
         pieces += [separator.join(cells), end]
         cells = []
     return "".join(pieces).encode(codec)

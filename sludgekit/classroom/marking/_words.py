@@ -29,7 +29,7 @@ class _Row:
 
     def update(self, **cells: object) -> None:
         for column, cell in cells.items():
-            self.cells[self.header.index(column)] = inert(str(cell))
+            self.cells[self.header.index(column)] = str(cell)
 
     def number(self, column: str) -> float | None:
         text = self[column].replace(",", ".")
