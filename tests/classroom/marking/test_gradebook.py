@@ -94,6 +94,10 @@ def test_a_gradebook_is_not_filled_by_guesswork():
     for into, cause in {"Lab 5": 'called "Lab 5"', "SIS User ID": "who a student is"}.items():
         with pytest.raises(ValueError, match=cause):
             marked(CLASS, gradebook="grades.csv", into=into)
+
+
+def test_one_column_adds_chapters_and_an_earlier_copy_that_differs_is_kept():
+    Path("grades.csv").write_bytes(CANVAS.format("1", "").encode())
     options = {"gradebook": "grades.csv", "into": "Lab 4 (6)"}
     two_chapters = CLASS | {"a_901_3_.ipynb": notebook("0031", 4, chapter=2)}
     marked(two_chapters, chapters=[2, 4], **options)
@@ -102,6 +106,7 @@ def test_a_gradebook_is_not_filled_by_guesswork():
     marking = marked(CLASS | {"c_902_3_.ipynb": notebook("0031", 4)}, **options)
     assert "cell for 0031 is left for you" in said(marking)
     assert Path("grades-marked-2.csv").read_bytes() == CANVAS.format("1", "5").encode()
+    assert Path("grades-marked.csv").read_bytes() == CANVAS.format("17.5", "2.5").encode()
 
 
 # Two students in each platform's export, with a cell for each; and how it names their files.

@@ -110,14 +110,17 @@ JSON = st.recursive(
 )
 
 
+TO_SPOIL, UNHARMED = notebook("32", words="words"), notebook("unharmed")
+
+
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.sampled_from(["student_id", "chapter", "answers", "exercise", "answer"]), JSON)
 def test_no_stored_value_stops_the_marking(name, value):
-    changed = json.loads(notebook("32", words="words"))
+    changed = json.loads(TO_SPOIL)
     for each in changed["cells"]:
         record = each["outputs"][0]["data"][MEDIA_TYPE]
         (record if name in record else record["answers"][0])[name] = value
-    marking = marked({"a.ipynb": json.dumps(changed), "b.ipynb": notebook("unharmed")})
+    marking = marked({"a.ipynb": json.dumps(changed), "b.ipynb": UNHARMED})
     assert scores(marking)["unharmed", 4] == 4
 
 
@@ -212,6 +215,8 @@ def test_only_its_own_unedited_files_are_replaced():
     for output in ("lab.csv", "mine.csv", "class.zip"):
         with pytest.raises(ValueError, match="exists, and is not"):
             marked(files, output=output)
+    assert Path("lab.csv").read_bytes() == as_a_spreadsheet_saves_it
+    assert Path("mine.html").read_bytes() == b"<!doctype html>"
     with pytest.raises(ValueError, match=r"Name a \.csv file"):
         marked(files, output="lab.xlsx")
 
