@@ -13,7 +13,8 @@ from sludgekit.fitting._bod import BottleFit, DecayFit, bod_curve, first_order
 from sludgekit.fitting._growth import GrowthFit, growth_law, growth_laws, lineweaver_burk
 from sludgekit.fitting._lines import LineFit, straight_line
 from sludgekit.fitting._oxygen import AerationFit, UptakeFit, oxygen_uptake, reaeration
-from sludgekit.fitting._results import Estimate, Fit, FitWarning
+from sludgekit.fitting._regression import Estimate
+from sludgekit.fitting._results import Fit, FitWarning
 from sludgekit.fitting._settling import SettlingFit, ZoneFit, settling_law, zone_velocity
 from sludgekit.fitting._tracer import TracerFit, tracer_pulse
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sludgekit._core import checks
-from sludgekit._core.records import significant
+from sludgekit._core.quantities import significant
 from sludgekit.fitting._lines import LineFit
-from sludgekit.fitting._regression import Regression
-from sludgekit.fitting._results import Estimate, Fit, series
+from sludgekit.fitting._regression import Estimate, Regression
+from sludgekit.fitting._results import Fit, series
 
 # A last reading below this share of the first is more than scatter about a level curve.
 _FALLEN = 0.8
@@ -48,7 +48,7 @@ class DecayFit(LineFit):
         return f"First-order decay (r = {significant(self.r, 3)})"
 
     def _estimates(self) -> dict[str, Estimate]:
-        rate = self._coefficient(1, "1/d", sign=-1)
+        rate = self._regression.estimate(1).to("1/d", -1)
         time, low, high = map(_time_constant, (rate.value, rate.high, rate.low))
         error = rate.standard_error * time**2 if self.decays else math.inf
         return {

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from sludgekit import kinetics
 from sludgekit._core import checks
 from sludgekit._core.arrays import Array, as_array
-from sludgekit._core.records import significant
+from sludgekit._core.quantities import significant
 from sludgekit.fitting._lines import straight_line
-from sludgekit.fitting._regression import Regression, off_origin
-from sludgekit.fitting._results import Estimate, Fit, distinct, series
+from sludgekit.fitting._regression import Estimate, Regression, off_origin
+from sludgekit.fitting._results import Fit, distinct, series
 from sludgekit.kinetics import GrowthLaw, Monod
 
 _OF_SUBSTRATE = (Monod, kinetics.Teissier, kinetics.Moser, kinetics.Haldane)

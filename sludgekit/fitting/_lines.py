@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sludgekit._core.records import significant
-from sludgekit.fitting._regression import Regression
-from sludgekit.fitting._results import Estimate, Fit, series
+from sludgekit._core.quantities import significant
+from sludgekit.fitting._regression import Estimate, Regression
+from sludgekit.fitting._results import Fit, series
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class LineFit(Fit):
         return f"Straight line (r = {significant(self.r, 3)})"
 
     def _estimates(self) -> dict[str, Estimate]:
-        return {"intercept": self._coefficient(0, ""), "slope": self._coefficient(1, "")}
+        return {"intercept": self._regression.estimate(0), "slope": self._regression.estimate(1)}
 
 
 def straight_line(x: ArrayLike, y: ArrayLike) -> LineFit:

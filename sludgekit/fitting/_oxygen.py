@@ -9,15 +9,16 @@ from numpy.typing import ArrayLike
 
 from sludgekit._core import checks
 from sludgekit._core.arrays import Array
-from sludgekit.fitting._results import Estimate
-from sludgekit.fitting._serial import SerialFit, SerialRegression, in_order
+from sludgekit.fitting._regression import Estimate
+from sludgekit.fitting._results import Fit, in_order
+from sludgekit.fitting._serial import SerialRegression
 
 # A trace is bent if one half of it falls at less than this share of the other's rate.
 _STRAIGHT = 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class AerationFit(SerialFit):
+class AerationFit(Fit):
     """C = C_s − (C_s − C₀) exp(−K_La t). `saturation` is C_s, g/m³, whether held or fitted."""
 
     saturation: float
@@ -68,7 +69,7 @@ def reaeration(
 
 
 @dataclass(frozen=True, eq=False)
-class UptakeFit(SerialFit):
+class UptakeFit(Fit):
     """A straight line through falling oxygen."""
 
     _title = "Oxygen uptake"
@@ -79,7 +80,7 @@ class UptakeFit(SerialFit):
         return -float(self._regression.coefficients[1])
 
     def _estimates(self) -> dict[str, Estimate]:
-        return {"our": self._coefficient(1, "g/m³/d", sign=-1)}
+        return {"our": self._regression.estimate(1).to("g/m³/d", -1)}
 
     def _cautions(self) -> Iterator[str]:
         yield from self._undetermined("our", "Let the oxygen fall further.")

@@ -1,8 +1,8 @@
 """Least squares with confidence intervals: the one mechanism under every fit."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -12,6 +12,8 @@ from scipy.optimize import brentq, leastsq
 from scipy.special import stdtrit
 
 from sludgekit._core.arrays import Array, as_array
+from sludgekit._core.quantities import significant, unit_of
+from sludgekit._core.records import Record
 
 CONFIDENCE = 0.95
 
@@ -24,6 +26,35 @@ _ROUNDING = 1e-7
 _STEP = 1e-5
 
 Model = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Estimate(Record):
+    """A fitted value with its 95% confidence interval. An open end is 0 or infinite."""
+
+    value: float
+    low: float
+    high: float
+    standard_error: float
+    unit: str = ""
+    _firm: bool = field(default=False, repr=False, compare=False)  # a true best fit, open or not
+
+    def to(self, unit: str, factor: float) -> "Estimate":
+        """The same in another unit, as in `to("h", HOUR)`."""
+        low, high = sorted([self.low / factor, self.high / factor])  # a negative factor swaps them
+        error = self.standard_error / abs(factor)
+        return Estimate(self.value / factor, low, high, error, unit, self._firm)
+
+    def _in(self, units: Mapping[str, str]) -> "Estimate":
+        return self.to(unit, unit_of(unit).size) if (unit := units.get(self.unit)) else self
+
+    def __str__(self) -> str:
+        value, low, high = (significant(x, 3) for x in (self.value, self.low, self.high))
+        interval = f"{CONFIDENCE:.0%} interval {low} to {high}"
+        if not self._firm and (math.isinf(self.high) or self.low == 0 < self.value):
+            # The value is then only where the search happened to stop.
+            return f"undetermined ({interval} {self.unit}".rstrip() + ")"
+        return f"{value} {self.unit}".rstrip() + f" ({interval})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,16 +136,18 @@ class Regression:
         """Half the width of the confidence band of the curve, by linearisation."""
         return self.student * self._standard_error_along(self._gradient(x))
 
-    def interval(self, index: int) -> tuple[float, float]:
-        """The values of a coefficient that an F test cannot reject, the others being refitted.
+    def estimate(self, index: int) -> Estimate:
+        """A coefficient, and its values that an F test cannot reject, the others being refitted.
 
         For a line this is the estimate ± t standard errors, exactly. For a curve it is the
         profile interval, which is lopsided, and infinite where the data set no limit.
         """
-        if self.typical is not None:
-            return self._profile(index, -1, self.typical), self._profile(index, 1, self.typical)
-        margin = self.student * self.standard_errors[index]
-        return float(self.coefficients[index] - margin), float(self.coefficients[index] + margin)
+        value, error = float(self.coefficients[index]), float(self.standard_errors[index])
+        if self.typical is None:
+            low, high = value - self.student * error, value + self.student * error
+        else:
+            low, high = (self._profile(index, side, self.typical) for side in (-1, 1))
+        return Estimate(value, low, high, error)
 
     def _gradient(self, x: Array) -> Array:
         if self.typical is None:

@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike
 
 from sludgekit._core import checks
 from sludgekit._core.arrays import Array, Floats, as_array, plain
-from sludgekit._core.quantities import significant, unit_of
 from sludgekit._core.records import Record
-from sludgekit.fitting._regression import CONFIDENCE, Regression
+from sludgekit.fitting._regression import Estimate, Regression
 
 # A positive parameter counts as determined if its interval spans no more than this factor.
 _WIDEST_SPAN = 10
@@ -25,35 +24,6 @@ _LARGEST = 1e30
 
 class FitWarning(UserWarning):
     """A fit was made, but the data cannot bear all of it."""
-
-
-@dataclass(frozen=True)
-class Estimate(Record):
-    """A fitted value with its 95% confidence interval. An open end is 0 or infinite."""
-
-    value: float
-    low: float
-    high: float
-    standard_error: float
-    unit: str = ""
-    _firm: bool = field(default=False, repr=False, compare=False)  # a true best fit, open or not
-
-    def to(self, unit: str, factor: float) -> "Estimate":
-        """The same in another unit, as in `to("h", HOUR)`."""
-        numbers = (self.value, self.low, self.high, self.standard_error)
-        value, low, high, error = (number / factor for number in numbers)
-        return Estimate(value, low, high, error, unit, self._firm)
-
-    def _in(self, units: Mapping[str, str]) -> "Estimate":
-        return self.to(unit, unit_of(unit).size) if (unit := units.get(self.unit)) else self
-
-    def __str__(self) -> str:
-        value, low, high = (significant(x, 3) for x in (self.value, self.low, self.high))
-        interval = f"{CONFIDENCE:.0%} interval {low} to {high}"
-        if not self._firm and (math.isinf(self.high) or self.low == 0 < self.value):
-            # The value is then only where the search happened to stop.
-            return f"undetermined ({interval} {self.unit}".rstrip() + ")"
-        return f"{value} {self.unit}".rstrip() + f" ({interval})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,13 +121,8 @@ class Fit(Record, ABC):
     def _natural(self, values: Array) -> Array:
         return _exp(values) if self.logarithmic else values
 
-    def _coefficient(self, index: int, unit: str, *, sign: int = 1) -> Estimate:
-        low, high = sorted(sign * limit for limit in self._regression.interval(index))
-        value = sign * float(self._regression.coefficients[index])
-        return Estimate(value, low, high, float(self._regression.standard_errors[index]), unit)
-
     def _antilog(self, index: int, unit: str) -> Estimate:
-        log = self._coefficient(index, unit)
+        log = self._regression.estimate(index)
         value, low, high = _exp(as_array([log.value, log.low, log.high])).tolist()
         return Estimate(value, low, high, value * log.standard_error, unit)
 
@@ -199,6 +164,12 @@ def series(parameters: int, **columns: ArrayLike) -> list[Array]:
     if distinct(x) < parameters:
         raise ValueError(f"{x_name} must take at least {parameters} different values")
     return list(arrays.values())
+
+
+def in_order(parameters: int, times: ArrayLike, **readings: ArrayLike) -> list[Array]:
+    """The times and the readings, checked as `series` does, earliest first."""
+    columns = series(parameters, times=times, **readings)
+    return [column[np.argsort(columns[0], kind="stable")] for column in columns]
 
 
 def distinct(values: Array) -> int:

@@ -1,19 +1,17 @@
 """Intervals for a logger's readings, whose errors each resemble the one before."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from numpy.typing import ArrayLike
 from scipy.linalg import toeplitz
 from scipy.optimize import brentq
 from scipy.special import chdtri, ndtri, softmax, stdtr
 
 from sludgekit._core.arrays import Array
-from sludgekit.fitting._regression import CONFIDENCE, Regression, student_t
-from sludgekit.fitting._results import Estimate, Fit, series
+from sludgekit.fitting._regression import CONFIDENCE, Estimate, Regression, student_t
 
 _BLOCKS = 20
 _PATTERNS = 8
@@ -51,6 +49,15 @@ class SerialRegression(Regression):
         wide = brentq(lambda t: weights @ stdtr(freedom, t / spread) - (1 + CONFIDENCE) / 2, 0, 1e9)
         return max(wide, student_t(self.freedom))
 
+    def estimate(self, index: int) -> Estimate:
+        """The readings' error and that of a held constant add as squares, on each side."""
+        own = super().estimate(index)
+        shifts = [0.0, *(each.coefficients[index] - own.value for each in self.refits)]
+        low = own.value - math.hypot(own.value - own.low, min(shifts))
+        high = own.value + math.hypot(own.high - own.value, max(shifts))
+        margin = math.hypot(self.student * own.standard_error, np.ptp(shifts) / 2)
+        return Estimate(own.value, low, high, margin / student_t(self.freedom))
+
     def leaves_only_noise(self, clock: Array) -> bool:
         """Whether the residuals show no smooth pattern against the `clock`, but for an offset."""
         if clock.size < 3 * _PATTERNS:  # too few to tell a pattern from noise
@@ -60,23 +67,3 @@ class SerialRegression(Regression):
         found = np.linalg.qr(np.hstack([known, patterns]))[0][:, -_PATTERNS:].T @ self.residuals
         noise = np.median(abs(np.diff(self.residuals))) / (math.sqrt(2) * ndtri(0.75))
         return bool(found @ found < chdtri(_PATTERNS, 0.005) * noise**2)
-
-
-@dataclass(frozen=True, eq=False)
-class SerialFit(Fit):
-    _regression: SerialRegression = field(repr=False)
-
-    def _coefficient(self, index: int, unit: str, *, sign: int = 1) -> Estimate:
-        """The readings' error and that of a held constant add as squares, on each side."""
-        own, curve = super()._coefficient(index, unit, sign=sign), self._regression
-        shifts = [0.0, *(sign * each.coefficients[index] - own.value for each in curve.refits)]
-        low = own.value - math.hypot(own.value - own.low, min(shifts))
-        high = own.value + math.hypot(own.high - own.value, max(shifts))
-        margin = math.hypot(curve.student * own.standard_error, np.ptp(shifts) / 2)
-        return Estimate(own.value, low, high, margin / student_t(curve.freedom), unit)
-
-
-def in_order(parameters: int, times: ArrayLike, **readings: ArrayLike) -> list[Array]:
-    """The times and the readings, checked as `series` does, earliest first."""
-    columns = series(parameters, times=times, **readings)
-    return [column[np.argsort(columns[0], kind="stable")] for column in columns]

@@ -12,9 +12,8 @@ from scipy.special import stdtrit
 from sludgekit._core import checks
 from sludgekit._core.arrays import Array
 from sludgekit.fitting._lines import LineFit
-from sludgekit.fitting._regression import CONFIDENCE, Regression
-from sludgekit.fitting._results import Estimate, series
-from sludgekit.fitting._serial import in_order
+from sludgekit.fitting._regression import CONFIDENCE, Estimate, Regression
+from sludgekit.fitting._results import in_order, series
 from sludgekit.settling import PowerLaw, Vesilind
 
 # A stretch must hold this share of the whole fall, or one misread height would be the steepest.
@@ -51,7 +50,7 @@ class ZoneFit(LineFit):
     def _estimates(self) -> dict[str, Estimate]:
         # The steepest of several stretches is too steep more often than it is too gentle. So the
         # chance of a miss is shared between the upper limit and each rival's lower limit.
-        estimate = self._coefficient(1, "m/d", sign=-1)
+        estimate = self._regression.estimate(1).to("m/d", -1)
         student = -stdtrit(self._regression.freedom, (1 - CONFIDENCE) / (1 + self._rivals))
         low = estimate.value - float(student) * estimate.standard_error
         return {"velocity": replace(estimate, low=low)}
@@ -140,9 +139,10 @@ class SettlingFit(LineFit):
         return np.log(x)
 
     def _estimates(self) -> dict[str, Estimate]:
+        slope = self._regression.estimate(1)
         if isinstance(self.law, Vesilind):
-            return {"v0": self._antilog(0, "m/d"), "n": self._coefficient(1, "m³/g", sign=-1)}
-        return {"coefficient": self._antilog(0, "m/d"), "exponent": self._coefficient(1, "")}
+            return {"v0": self._antilog(0, "m/d"), "n": slope.to("m³/g", -1)}
+        return {"coefficient": self._antilog(0, "m/d"), "exponent": slope}
 
     def _cautions(self) -> Iterator[str]:
         # The power law's coefficient is the velocity at 1 g/m³: always vague, and harmlessly so.

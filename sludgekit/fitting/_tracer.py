@@ -13,8 +13,9 @@ from scipy.ndimage import median_filter
 from sludgekit._core import checks
 from sludgekit._core.arrays import Array, as_array
 from sludgekit.fitting._mixing import closed_vessel, peclet_for, tanks_for, tanks_in_series
-from sludgekit.fitting._results import Estimate
-from sludgekit.fitting._serial import SerialFit, SerialRegression, in_order
+from sludgekit.fitting._regression import Estimate
+from sludgekit.fitting._results import Fit, in_order
+from sludgekit.fitting._serial import SerialRegression
 
 _MISFIT = 0.1  # of the peak, as the scatter about the curve
 _UNFINISHED = 0.05  # of the peak, at the last reading
@@ -35,12 +36,13 @@ class Moments(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class TracerFit(SerialFit):
+class TracerFit(Fit):
     """The `baseline` plus a pulse whose `shape` is that of "tanks" in series, or of "dispersion".
 
     N and Pe are those that spread a pulse equally, whichever of the two was fitted.
     """
 
+    _regression: SerialRegression = field(repr=False)
     baseline: float
     shape: Shape = "tanks"
     _rival: "TracerFit | None" = field(default=None, repr=False)  # if the readings allow it too

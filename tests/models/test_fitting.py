@@ -34,6 +34,11 @@ def test_monod_gives_berthouex_and_browns_constants_and_variances():
     assert half.standard_error**2 == pytest.approx(320.8, abs=0.05)
 
 
+def test_a_negative_factor_leaves_an_estimate_in_order():
+    fall = fitting.Estimate(-4, -6, -3, 1, "m/d").to("m/h", -2)
+    assert fall == fitting.Estimate(2, 1.5, 3, 0.5, "m/h")
+
+
 def test_a_profile_interval_ends_where_the_f_test_rejects():
     # With k held, the best L has a closed form, so the profile needs no optimiser.
     fit = fitting.bod_curve(DAYS, BOD)
