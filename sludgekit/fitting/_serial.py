@@ -46,6 +46,7 @@ class SerialRegression(Regression):
         pull = np.linalg.pinv(jacobian)[1:]
         pull /= np.maximum(np.linalg.norm(pull, axis=1, keepdims=True), 1e-100)
         spread = np.sqrt(variance * np.einsum("ij,rjk,ik->ri", pull, errors, pull).max(axis=1))
+        spread = np.maximum(spread, 1e-100)  # it is zero if the curve has lost its other parameters
         wide = brentq(lambda t: weights @ stdtr(freedom, t / spread) - (1 + CONFIDENCE) / 2, 0, 1e9)
         return max(wide, student_t(self.freedom))
 

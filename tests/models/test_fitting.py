@@ -122,6 +122,13 @@ def test_a_bottle_series_that_misses_the_bend_warns(bod, lost):
     assert str(fit.estimates[lost]).startswith("undetermined")
 
 
+@pytest.mark.parametrize("oxygen", [[1.04, 8.55, 9.0, 9.04], [1.0, 8.98, 9.0, 9.0]])
+def test_oxygen_that_jumps_past_a_held_saturation_sets_no_upper_limit_to_kla(oxygen):
+    fit = fitting.reaeration(np.arange(4) * 5 * MINUTE, oxygen, saturation=8.5)
+    assert "cannot determine kla: they set no upper limit" in fit.cautions[0]
+    assert 0 < fit.estimates["kla"].low < math.inf
+
+
 def test_a_zero_on_day_zero_does_not_narrow_the_intervals():
     plain, padded = fitting.bod_curve(DAYS, BOD), fitting.bod_curve([0, *DAYS], [0, *BOD])
     assert padded.estimates["rate"].high == pytest.approx(plain.estimates["rate"].high, rel=1e-3)
