@@ -52,6 +52,7 @@ def reaeration(
     if oxygen[-1] <= max(oxygen.min(), 0):
         raise ValueError("oxygen must rise with time")
     checks.between(0, 0.5, doubt=doubt)
+    checks.kind(float, doubt=doubt)
 
     def fit(held: float | None) -> SerialRegression:
         def law(p: Array, t: Array) -> Array:
@@ -64,6 +65,7 @@ def reaeration(
         curve = fit(None)
         return AerationFit(curve, math.exp(curve.coefficients[2]))
     checks.positive(saturation=saturation)
+    checks.kind(float, saturation=saturation)
     refits = fit(saturation * (1 - doubt)), fit(saturation * (1 + doubt))
     return AerationFit(replace(fit(saturation), refits=refits), saturation)
 

@@ -87,10 +87,10 @@ def zone_velocity(
     rivals = 1
     if between is None:
         between, rivals = _steepest_stretch(times, heights)
-    if np.shape(between) != (2,) or np.asarray(between).dtype.kind not in "iuf":
+    if (ends := checks.numbers(between)) is None or ends.shape != (2,):
         raise ValueError(f"between must be a first and a last time, not {between!r}")
     slack = 1e-9 * times[-1]  # 5 / 1440 and 5 * MINUTE may differ in their last digit
-    chosen = (times >= between[0] - slack) & (times <= between[1] + slack)
+    chosen = (times >= ends[0] - slack) & (times <= ends[1] + slack)
     if chosen.sum() < _LEAST_READINGS:
         raise ValueError(f"between must hold {_LEAST_READINGS} readings or more; it is in days")
     line = Regression.line(*series(2, times=times[chosen], heights=heights[chosen]))

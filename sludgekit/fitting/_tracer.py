@@ -126,6 +126,8 @@ def tracer_pulse(
         raise ValueError(f'shape must be "tanks" or "dispersion", not {shape!r}')
     if baseline is not None:
         checks.finite(baseline=baseline)
+        if not np.size(baseline):
+            raise ValueError("baseline must hold a reading, or be None to have it fitted")
     held = None if baseline is None else float(np.median(as_array(baseline)))
     fit = _fit(times, tracer, held, shape or "tanks")
     if shape is None:

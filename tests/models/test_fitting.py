@@ -328,6 +328,19 @@ def test_every_fit_refuses_a_bad_series_by_name(fit, x):
         fit(x, [9, 7, 4, 3])
 
 
+@pytest.mark.parametrize(
+    ("fit", "name", "value"),
+    [
+        (fitting.reaeration, "saturation", [8, 9]),
+        (fitting.reaeration, "doubt", [0.05, 0.1]),
+        (fitting.tracer_pulse, "baseline", []),
+    ],
+)
+def test_an_option_of_the_wrong_shape_is_refused_by_name(fit, name, value):
+    with pytest.raises(ValueError, match=f"^{name} must"):
+        fit([0, 1, 2, 3, 4], [1, 3, 4, 4.5, 4.7], **{name: value})
+
+
 def test_a_gap_in_a_growth_condition_is_refused_by_name():
     with pytest.raises(ValueError, match="biomass must"):
         fitting.growth_laws([1, 2, 4, 8], [1, 2, 3, 3], biomass=[900, None, 950, 990])
@@ -336,7 +349,7 @@ def test_a_gap_in_a_growth_condition_is_refused_by_name():
 def test_between_keeps_its_ends_and_is_checked():
     times, heights = np.arange(8) * (1 / 1440), 1 - 0.05 * np.arange(8)
     assert fitting.zone_velocity(times, heights, between=(1 / 1440, 5 / 1440)).x.size == 5
-    for between in (5, (1,), ("a", "b"), (1, 5), (0, np.nan)):
+    for between in (5, (1,), ("a", "b"), (1, 5), (0, np.nan), ((1, 2), 3)):
         with pytest.raises(ValueError, match="between must"):
             fitting.zone_velocity(times, heights, between=between)
 
