@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sludgekit._core import checks
-from sludgekit._core.quantities import significant
 from sludgekit.fitting._lines import LineFit
 from sludgekit.fitting._regression import Estimate, Regression
 from sludgekit.fitting._results import Fit, series
@@ -23,6 +22,7 @@ class DecayFit(LineFit):
     """S = S₀ exp(−t / T): a straight line of ln S against t."""
 
     logarithmic: ClassVar = True
+    _name = "First-order decay"
 
     @property
     def initial(self) -> float:
@@ -42,10 +42,6 @@ class DecayFit(LineFit):
     def time_constant(self) -> float:
         """T, d; infinite for a series that does not decay."""
         return _time_constant(self.rate)
-
-    @property
-    def _title(self) -> str:
-        return f"First-order decay (r = {significant(self.r, 3)})"
 
     def _estimates(self) -> dict[str, Estimate]:
         rate = self._regression.estimate(1).to("1/d", -1)

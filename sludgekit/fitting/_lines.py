@@ -14,6 +14,8 @@ from sludgekit.fitting._results import Fit, series
 class LineFit(Fit):
     """y = intercept + slope × x."""
 
+    _name = "Straight line"
+
     @property
     def intercept(self) -> float:
         return float(self._regression.coefficients[0])
@@ -31,7 +33,7 @@ class LineFit(Fit):
 
     @property
     def _title(self) -> str:
-        return f"Straight line (r = {significant(self.r, 3)})"
+        return f"{self._name} (r = {significant(self.r, 3)})"
 
     def _estimates(self) -> dict[str, Estimate]:
         return {"intercept": self._regression.estimate(0), "slope": self._regression.estimate(1)}

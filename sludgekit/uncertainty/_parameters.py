@@ -29,7 +29,7 @@ def vary(base: Base, changes: Mapping[str, float]) -> Base:
     _require_paths(base, Mapping, changes=changes)
     for path, value in changes.items():
         _value(base, path)
-        base = _replaced(base, path.split("."), value)
+        base = _replaced(base, path, value)
     return base
 
 
@@ -116,8 +116,7 @@ def _value(record: Any, path: str) -> float:
     return float(record)
 
 
-def _replaced(record: Any, names: list[str], value: Any) -> Any:
-    name, *rest = names
-    return replace(
-        record, **{name: _replaced(getattr(record, name), rest, value) if rest else value}
-    )
+def _replaced(record: Any, path: str, value: Any) -> Any:
+    name, _, rest = path.partition(".")
+    new = _replaced(getattr(record, name), rest, value) if rest else value
+    return replace(record, **{name: new})
