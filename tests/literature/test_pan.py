@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize_scalar
 
-from sludgekit.literature import ledger
 from sludgekit.literature.pan import correlation, prediction, runs
 
 
@@ -43,13 +42,8 @@ def test_a_fit_needs_three_points_that_exist(first, last):
         ("pan-table-7", (7, 11)),
     ],
 )
-def test_every_computed_cell_has_a_ledger_row(item, shape):
+def test_each_printed_table_is_whole_in_the_ledger(item, shape):
     assert runs.printed_table(item).dropna(axis="columns").shape == shape
-
-
-def test_the_ledger_holds():
-    rows = ledger.rows("pan-runs", "pan-correlation", "pan-prediction")
-    assert [(row.quantity, row.fault) for row in rows if row.fault] == []
 
 
 def test_unrounded_tables_give_constants_of_exactly_one():

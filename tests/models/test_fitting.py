@@ -23,7 +23,7 @@ def test_boxbod_gives_the_values_that_nist_certifies():
     errors = [estimate.standard_error for estimate in fit.estimates.values()]
     assert errors == pytest.approx([12.354515176, 0.10455993237], rel=1e-6)
     assert fit.scatter == pytest.approx(17.088072423, rel=1e-9)
-    assert fit.warnings == ()
+    assert fit.cautions == ()
 
 
 def test_monod_gives_berthouex_and_browns_constants_and_variances():
@@ -56,8 +56,10 @@ def test_intervals_and_bands_hold_the_truth_19_times_in_20():
     for _ in range(400):
         fit = fitting.bod_curve(days, truth + random.normal(0, 8, days.size), warn=False)
         low, high = fit.band(5)
-        rate = fit.estimates["rate"]
-        hits.append([rate.low < 0.25 < rate.high, low < truth[4] < high])
+        ultimate, rate = fit.estimates["ultimate"], fit.estimates["rate"]
+        hits.append(
+            [ultimate.low < 250 < ultimate.high, rate.low < 0.25 < rate.high, low < truth[4] < high]
+        )
     assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 400))
 
 
@@ -102,7 +104,7 @@ def test_a_decay_lost_in_the_scatter_has_no_upper_time_constant():
     fit = fitting.first_order([0, 1, 2, 3], [30, 22, 31, 24])
     assert fit.decays
     assert fit.estimates["time_constant"].high == math.inf
-    assert "cannot determine time_constant" in fit.warnings[0]
+    assert "cannot determine time_constant" in fit.cautions[0]
 
 
 @given(decades, decades)
@@ -135,9 +137,9 @@ def test_a_zero_on_day_zero_does_not_narrow_the_intervals():
     assert padded.aicc == pytest.approx(plain.aicc)
 
 
-def test_wild_rates_give_warnings_and_finite_curves():
+def test_wild_rates_give_cautions_and_finite_curves():
     for fit in fitting.growth_laws([9, 10, 12, 14, 99, 485], [0.15, 2.5, 2.47, 0.27, 4.32, 1.31]):
-        assert fit.warnings
+        assert fit.cautions
         assert np.isfinite([fit.law.rate(5000), *fit.band(5000)]).all()
 
 
@@ -220,7 +222,7 @@ def test_zone_velocity_skips_the_lag_and_the_compression(metres_an_hour, seed):
     times = np.random.default_rng(seed).permutation(61) * MINUTE
     fit = fitting.zone_velocity(times, interface(times, metres_an_hour / HOUR))
     assert fit.velocity * HOUR == pytest.approx(metres_an_hour)
-    assert fit.warnings == ()
+    assert fit.cautions == ()
 
 
 def test_a_noisy_logger_does_not_inflate_the_zone_velocity():
@@ -233,7 +235,7 @@ def test_a_noisy_logger_does_not_inflate_the_zone_velocity():
 def test_readings_too_sparse_for_the_straight_stretch_warn():
     times = np.arange(0, 61, 10) * MINUTE
     fit = fitting.zone_velocity(times, interface(times, 5 / HOUR))
-    assert "not straight" in fit.warnings[0]
+    assert "not straight" in fit.cautions[0]
 
 
 def test_the_stretch_can_be_chosen_by_hand():
