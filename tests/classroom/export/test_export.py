@@ -174,7 +174,7 @@ def test_the_reference_describes_a_name_once_and_no_module_by_its_old_name(book)
     fitting = article(book / "api/sludgekit.fitting.html")
     assert len(fitting.select('dt[id$=".aicc"]')) == 1
     assert (
-        "all the members of Fit too" in fitting.find(id="sludgekit.fitting.BottleFit").parent.text
+        "all the members of Fit too" in fitting.find(id="sludgekit.fitting.TracerFit").parent.text
     )
 
 

@@ -4,6 +4,8 @@ import importlib
 import pkgutil
 import re
 from collections import defaultdict
+from collections.abc import Mapping
+from pprint import pformat
 from string import Template
 from textwrap import indent
 from types import ModuleType
@@ -44,6 +46,7 @@ def _page(module: ModuleType, homes: dict[int, str]) -> str:
         lines.append(f"\n.. py:data:: {each}")
         if isinstance(value := values[each], int | float):
             lines.append(f"   :value: {value:.10g}")
-        elif isinstance(value, str | tuple | dict | Record):
-            lines.append(indent(f"\n::\n\n{indent(str(value), '  ')}", "   "))
+        elif isinstance(value, str | tuple | Mapping | Record):
+            text = str(value) if isinstance(value, Record) else pformat(value, sort_dicts=False)
+            lines.append("\n   ::\n\n" + indent(text, "      "))
     return "\n".join(lines) + "\n"
