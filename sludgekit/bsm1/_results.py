@@ -243,8 +243,7 @@ class Run(State):
     @_score
     def sludge_production(self) -> float:
         held = np.asarray(self.solids_held)[self.scored]
-        days = self.times[-1] - self.times[self.scored][0]
-        return self._mean(self._wasted) + float((held[-1] - held[0]) / days)
+        return self._mean(self._wasted) + float((held[-1] - held[0]) / self._spans.sum())
 
     def _mean(self, values: Any) -> float:
         return float(np.average(np.asarray(values)[self.scored], weights=self._spans))
