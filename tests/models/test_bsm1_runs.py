@@ -24,6 +24,11 @@ def one_day(plant, **options):
     return bsm1.simulate(plant, DAY, start=bsm1.steady_state(plant), **options)
 
 
+def two_days(**options):
+    days = bsm1.weather("dry").first(2)
+    return bsm1.simulate(CLOSED, days, start=bsm1.steady_state(CLOSED), **options)
+
+
 @pytest.mark.parametrize("case", benchmark.published_indices())
 def test_the_published_indices(case):
     loop, weather = case.split()
@@ -84,11 +89,14 @@ def test_a_hunting_loop_swings_as_far_as_it_does_by_lsoda(gain, minutes, lag):
     assert (np.ptp(ours), ours.std()) == pytest.approx((np.ptp(exact), exact.std()), rel=0.05)
 
 
+@pytest.fixture(scope="module")
+def usual():
+    return two_days()
+
+
 @pytest.mark.parametrize("interval", [1, 0.3, HOUR, 7 * MINUTE])
-def test_no_score_depends_on_the_interval(interval):
-    days, rest = bsm1.weather("dry").first(2), bsm1.steady_state(CLOSED)
-    usual = bsm1.simulate(CLOSED, days, start=rest)
-    run = bsm1.simulate(CLOSED, days, start=rest, interval=interval)
+def test_no_score_depends_on_the_interval(interval, usual):
+    run = two_days(interval=interval)
     assert benchmark.indices(run).to_dict() == benchmark.indices(usual).to_dict()
     assert run.sludge_age == usual.sludge_age and run.time_over["SNH"] > 0.1
     assert run.times.size == np.ceil(2 / interval - 1e-9) + 1

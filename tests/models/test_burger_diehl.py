@@ -29,6 +29,8 @@ ACTIONS = {
     "step": {"step_feed": 0.7 * RAINING},
     "both": {"return_flow": 6000 + 6000 * RAINING, "step_feed": 0.4 * RAINING},
 }
+# Not a class of tests, which xdist may give to another worker, to run the fine storms again.
+on_both_grids = pytest.mark.parametrize("tank", [TANK, FINE], ids=["default", "fine"])
 
 
 @cache
@@ -57,24 +59,29 @@ def test_four_times_the_layers_lose_the_same(action):
     assert lost(storm(TANK, action)) == pytest.approx(lost(storm(FINE, action)), rel=0.1, abs=0.2)
 
 
-@pytest.mark.parametrize("tank", [TANK, FINE], ids=["default", "fine"])
-class TestLessons:
-    def test_the_dry_weather_blanket_has_a_depth_of_its_own(self, tank):
-        assert 0.35 < calm(tank).blanket() < 0.45
+@on_both_grids
+def test_the_dry_weather_blanket_has_a_depth_of_its_own(tank):
+    assert 0.35 < calm(tank).blanket() < 0.45
 
-    def test_the_operators_rank_alike(self, tank):
-        runs = {action: storm(tank, action) for action in ACTIONS if action != "both"}
-        assert sorted(runs, key=lambda a: lost(runs[a])) == ["step", "return", "waste", "nothing"]
-        assert sorted(runs, key=lambda a: -kept(runs[a])) == ["step", "return", "nothing", "waste"]
-        assert [action for action, run in runs.items() if run.blanket().max() < 2.8] == ["step"]
-        assert all(run.effluent_bod.max() > 20 > run.effluent_bod[-1] for run in runs.values())
 
-    def test_return_flow_and_step_feed_together_meet_the_standard(self, tank):
-        assert storm(tank, "both").effluent_bod.max() < 20
-        assert kept(storm(tank, "both")) > kept(storm(tank, "step"))
+@on_both_grids
+def test_the_operators_rank_alike(tank):
+    runs = {action: storm(tank, action) for action in ACTIONS if action != "both"}
+    assert sorted(runs, key=lambda a: lost(runs[a])) == ["step", "return", "waste", "nothing"]
+    assert sorted(runs, key=lambda a: -kept(runs[a])) == ["step", "return", "nothing", "waste"]
+    assert [action for action, run in runs.items() if run.blanket().max() < 2.8] == ["step"]
+    assert all(run.effluent_bod.max() > 20 > run.effluent_bod[-1] for run in runs.values())
 
-    def test_the_chapters_storms_need_no_caution(self, tank):
-        assert not any(storm(tank, action).cautions for action in ACTIONS)
+
+@on_both_grids
+def test_return_flow_and_step_feed_together_meet_the_standard(tank):
+    assert storm(tank, "both").effluent_bod.max() < 20
+    assert kept(storm(tank, "both")) > kept(storm(tank, "step"))
+
+
+@on_both_grids
+def test_the_chapters_storms_need_no_caution(tank):
+    assert not any(storm(tank, action).cautions for action in ACTIONS)
 
 
 @pytest.mark.parametrize(
