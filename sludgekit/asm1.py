@@ -99,10 +99,10 @@ class Parameters(Checked):
     K_NO: float = quantity("g N/m³, for nitrate", checks.positive, default=0.5)
     b_H: float = quantity("1/d, their decay", checks.non_negative, default=0.3)
     eta_g: float = quantity(
-        "of aerobic growth goes on with nitrate", checks.non_negative, default=0.8
+        "of the aerobic rate, for growth on nitrate", checks.non_negative, default=0.8
     )
     eta_h: float = quantity(
-        "of aerobic hydrolysis goes on with nitrate", checks.non_negative, default=0.8
+        "of the aerobic rate, for hydrolysis on nitrate", checks.non_negative, default=0.8
     )
     k_h: float = quantity("1/d, fastest hydrolysis", checks.non_negative, default=3.0)
     K_X: float = quantity("g COD/g COD, its half saturation", checks.positive, default=0.1)
