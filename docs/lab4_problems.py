@@ -1,6 +1,6 @@
 """A teacher's own problem for chapter 4, to copy. Check it: sludgekit problems lab4_problems.py"""
 
-from sludgekit.course.exercises.problem import Calculation, Slips
+from sludgekit.course.exercises import Calculation, Slips
 
 
 def return_flow(draw):

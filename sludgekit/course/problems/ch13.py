@@ -125,6 +125,8 @@ def stepped_liquor(draw: Draw) -> Calculation:
 @cache
 def _highest_blanket(peak: float, percent: float) -> float:
     """In the chapter's storm, with that `percent` of step feed while it rains."""
+    if not 0 <= percent <= 100:
+        raise ValueError("step feed is a share of the feed, from 0 to 100%.")
     start = _dry_weather(3)
     raining = pulse(0, 1, start=6 * HOUR, duration=12 * HOUR, ramp=1 * HOUR)
     rain = 1 + (peak - 1) * raining

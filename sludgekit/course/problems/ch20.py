@@ -57,7 +57,9 @@ def one_change(draw: Draw) -> Prediction:
         hint="The sludge age fixes how fast the nitrifiers must grow. What sets how fast they can?",
         solution=f"It goes from {old:.2f} to {new:.2f} mg N/L. The nitrifiers' growth depends on "
         "the ammonia and the oxygen around them, and on the aerated share of the sludge. Neither "
-        "the volume nor the walls of the anoxic zone change those.",
+        "the volume nor the walls of the anoxic zone change those. Walls in the aerated zone let "
+        "most nitrifiers live at more ammonia than the effluent holds, so it can hold less. Less "
+        "oxygen slows them, so they need more ammonia to grow as fast.",
     )
 
 

@@ -145,3 +145,9 @@ def test_a_random_wrong_number_is_seldom_given_a_slip(chapter):
                 diagnosis, _ = Calculation._diagnose(problem, read(typed, problem.unit, False))
                 named.append("you get if" in diagnosis)
     assert sum(named) / len(named) < 0.06
+
+
+@pytest.mark.parametrize("percent", [112, 490, -5])
+def test_an_impossible_step_feed_is_refused_in_the_unit_that_was_asked_for(percent):
+    text = variants(13, 4)[0].judge(percent).text
+    assert "from 0 to 100%" in text and "safe side" not in text
