@@ -90,10 +90,12 @@ class _Neighbourhood:
     """
 
     def __init__(self, programme: Programme, point: Array, free: Any, binding: Any = False) -> None:
-        lower, upper, count = programme.lower, programme.upper, programme.equalities
-        self.function, self.free = programme.function, free
-        self.point = point = np.where(point < lower + _ROUNDING, lower, np.minimum(point, upper))
-        self.values, self.slopes = values, slopes = linearise(self.function, point, free)
+        lower, upper, count = programme.lower[free], programme.upper[free], programme.equalities
+        self.function, self.free, self.point = programme.function, free, point.copy()
+        # The bounds are on what is chosen. What is given may lie beyond them.
+        chosen = np.where(point[free] < lower + _ROUNDING, lower, np.minimum(point[free], upper))
+        self.point[free] = chosen
+        self.values, self.slopes = values, slopes = linearise(self.function, self.point, free)
         self.equalities, self.margins = slice(1, count + 1), slice(count + 1, None)
         self.margin_count = len(values) - count - 1
 
@@ -107,9 +109,7 @@ class _Neighbourhood:
 
         bounds = np.eye(len(free))
         self.limits = np.concatenate([slopes[self.margins], bounds, -bounds])
-        self.gaps = np.concatenate(
-            [values[self.margins], (point - lower)[free], (upper - point)[free]]
-        )
+        self.gaps = np.concatenate([values[self.margins], chosen - lower, upper - chosen])
         self.normals, self.gradient = self.limits @ self.along, slopes[0] @ self.along
 
         # The multipliers are `holding` for the limits and `prices` for the rows.

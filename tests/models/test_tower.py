@@ -320,6 +320,18 @@ def test_no_nearby_pump_setting_beats_operate(structure, sludge):
             assert other.effluent_bod >= best.effluent_bod * (1 - 1e-9)
 
 
+def test_operate_keeps_a_backflow_stronger_than_any_that_the_search_would_choose():
+    mixed = tower.operate(PLANT, tower.Structure([1, 0], backflow=1e4), stage_volume=10, area=5)
+    tank = tower.operate(PLANT, stage_volume=20, area=5)
+    assert mixed.effluent_bod == approx(tank.effluent_bod, rel=2e-3)
+
+
+@pytest.mark.parametrize(("stage_volume", "area"), [(1e5, 5), (20, 1e5)])
+def test_operate_keeps_a_size_larger_than_any_that_the_search_would_choose(stage_volume, area):
+    built = {"stage_volume": stage_volume, "area": area}
+    assert sizes(tower.operate(PLANT, **built)) == approx(built)
+
+
 def test_the_smallest_plant_can_only_just_meet_its_standard():
     best = tower.operate(PLANT, 3, **sizes(tower.optimize(PLANT, 3)))
     assert best.effluent_bod == approx(PLANT.effluent_bod)
