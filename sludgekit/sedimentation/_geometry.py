@@ -13,6 +13,7 @@ HEIGHT_TO_DIAMETER = 2.0
 LIQUID_FRACTION = 0.7  # the rest is air
 
 
+@checks.guarded
 def cross_section(volume: ArrayLike) -> Floats:
     """Area, m², of a cylinder twice as tall as wide that holds `volume` m³ of liquid and 30% air.
 

@@ -21,7 +21,7 @@ from sludgekit.sedimentation._geometry import unchecked_settling_flow
 from sludgekit.sedimentation._linear import MAX_PECLET, shape, unchecked_end_ratios, unit_response
 from sludgekit.settling import Vesilind
 
-_POINTS = 101
+_HEIGHTS = np.linspace(0, 1, 101)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Stage(Checked):
         self.sludge._require_one("sludge")
         if self.backflow_in >= self.flow:
             raise ValueError(f"backflow_in must be less than flow, not {self.backflow_in:g}")
-        if self.growth >= 1 + self._drain:
+        if self.growth >= 1 + self.backflow_out / self.flow:
             raise InfeasibleError(
                 f"At a growth_rate of {self.growth_rate:.3g} per day the solids grow faster than "
                 "the flow can carry them out, so the stage has no steady state."
@@ -71,35 +71,6 @@ class Stage(Checked):
 
     def _settling(self, solids: Any) -> Any:
         return unchecked_settling_flow(self.sludge, self.volume, solids) / self.flow
-
-    # The flows over Q: net upwards, out by the bottom, and in by the bottom.
-
-    @property
-    def _rise(self) -> float:
-        return 1 - self.backflow_in / self.flow
-
-    @property
-    def _drain(self) -> float:
-        return self.backflow_out / self.flow
-
-    @property
-    def _inflow(self) -> float:
-        return self._rise + self._drain
-
-    # The solids that enter at each end, over Q.
-
-    @property
-    def _from_below(self) -> float:
-        return self._inflow * self.inlet_solids
-
-    @property
-    def _from_above(self) -> float:
-        return self.backflow_in / self.flow * self.backflow_solids
-
-    def _surplus(self, bottom: float, mean: float, top: float) -> float:
-        """Solids that leave, less those that enter or grow, over Q (equation IV-22)."""
-        supply = self._from_below + self._from_above + self.growth * mean
-        return top + self._drain * bottom - supply
 
 
 @dataclass(frozen=True)
@@ -136,6 +107,45 @@ class Profile(Record):
         return self.mean / self.bottom
 
 
+class _Balance:
+    """The solids balance round a stage, which every model must close. Flows are over Q."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.growth, self.inlet_solids = stage.growth, stage.inlet_solids
+        # The flows: net upwards, out by the bottom, and in by the bottom.
+        self.rise = 1 - stage.backflow_in / stage.flow
+        self.drain = stage.backflow_out / stage.flow
+        self.inflow = self.rise + self.drain
+        # The solids that enter at each end, and at both.
+        self.from_below = self.inflow * stage.inlet_solids
+        self.from_above = stage.backflow_in / stage.flow * stage.backflow_solids
+        self.entering = self.from_below + self.from_above
+
+    def surplus(self, bottom: float, mean: float, top: float) -> float:
+        """Solids that leave, less those that enter or grow, over Q (equation IV-22)."""
+        return top + self.drain * bottom - (self.entering + self.growth * mean)
+
+    def close(self, surplus: Callable[[float], float]) -> float:
+        """The concentration at which `surplus`, outflow less supply, rises through zero."""
+        near = self.entering / (1 + self.drain - self.growth)  # the answer for complete mixing
+        too_thick = surplus(near) > 0
+        for _ in range(100):
+            far = near / 1.5 if too_thick else near * 1.5
+            if (surplus(far) > 0) != too_thick:
+                return float(brentq(surplus, near, far, xtol=1e-13 * near, rtol=1e-11))
+            near = far
+        raise InfeasibleError("This model finds no steady profile for the stage. Lower peclet.")
+
+    def profile(self, solids: Array, mean: float) -> Profile:
+        if not (solids > 1e-6 * self.inlet_solids).all():
+            raise InfeasibleError(
+                "By this model part of the stage has no solids left: it is too far from mixed. "
+                "Lower peclet, or use the conservative nonlinear model."
+            )
+        lost = -self.surplus(solids[0], mean, solids[-1]) / self.entering
+        return Profile(_HEIGHTS.copy(), solids, float(lost), float(mean))
+
+
 @checks.guarded
 def linearised(stage: Stage, *, entrance_factor: float = 1.0) -> Profile:
     """Chapter IV's profile: all solids settle at the velocity of the mean concentration.
@@ -150,20 +160,20 @@ def linearised(stage: Stage, *, entrance_factor: float = 1.0) -> Profile:
     2750 g/m³, δ = 0.65, ε = 0.74
     """
     checks.non_negative(entrance_factor=entrance_factor)
+    balance = _Balance(stage)
     peclet, growth = stage.peclet, stage.growth
 
     def ends(mean: float) -> tuple[float, float, float]:
-        settling, load = stage._settling(mean), stage._from_below / mean
-        inflow = stage._inflow - (entrance_factor - 1) * settling  # the entrance sees inflow − σ
+        settling, load = stage._settling(mean), balance.from_below / mean
+        inflow = balance.inflow - (entrance_factor - 1) * settling  # the entrance sees inflow − σ
         delta, epsilon = unchecked_end_ratios(peclet, settling, growth, load, inflow)
         return mean / epsilon, mean, mean * delta
 
-    bottom, mean, _ = ends(_steady(stage, lambda mean: stage._surplus(*ends(mean))))
+    bottom, mean, _ = ends(balance.close(lambda mean: balance.surplus(*ends(mean))))
     settling = stage._settling(mean)
-    slope = peclet * ((stage._inflow - entrance_factor * settling) * bottom - stage._from_below)
-    height = np.linspace(0, 1, _POINTS)
-    solids = shape(height, peclet * (1 - settling), peclet * growth, bottom, slope)
-    return _profile(stage, solids, mean)
+    slope = peclet * ((balance.inflow - entrance_factor * settling) * bottom - balance.from_below)
+    solids = shape(_HEIGHTS, peclet * (1 - settling), peclet * growth, bottom, slope)
+    return balance.profile(solids, mean)
 
 
 @checks.guarded
@@ -173,30 +183,31 @@ def uniform_growth(stage: Stage) -> Profile:
     Both ends have a solids balance, with v_s(X) replaced by its tangent at the mean, and the mean
     is that of the profile itself. This approximates equation IV-4, and loses mass as that does.
     """
-    peclet, growth, entering = stage.peclet, stage.growth, stage._from_below
+    balance = _Balance(stage)
+    peclet, growth = stage.peclet, stage.growth
 
     def solve(mean: float, height: Array) -> Array:
         settling = stage._settling(mean)
         fall = settling * stage.sludge.n  # -dσ/dX
-        p, source = peclet * (stage._rise - settling), peclet * growth * mean
+        p, source = peclet * (balance.rise - settling), peclet * growth * mean
         _, once, twice = unit_response(p, 0.0)
         # The entrance balance makes the slope a quadratic in the bottom concentration, and so
         # also the mean. Its roots have opposite signs.
-        speed = stage._inflow - settling - fall * mean
+        speed = balance.inflow - settling - fall * mean
         a, b = peclet * once * fall, 1 + peclet * once * speed
-        c = mean + source * twice + peclet * once * entering
+        c = mean + source * twice + peclet * once * balance.from_below
         bottom = 2 * c / (b + np.sqrt(b * b + 4 * a * c))
-        slope = peclet * ((speed + fall * bottom) * bottom - entering)
+        slope = peclet * ((speed + fall * bottom) * bottom - balance.from_below)
         return shape(height, p, 0.0 * p, bottom, slope, source)
 
     def surplus(mean: float) -> float:
         # The exit balance, with the slope there taken from the first integral (equation V-5).
         bottom, top = solve(mean, np.array([0.0, 1.0]))
         leak = stage._settling(mean) * stage.sludge.n * (bottom - top) * (bottom + top - mean)
-        return stage._surplus(bottom, mean, top) + leak
+        return balance.surplus(bottom, mean, top) + leak
 
-    mean = _steady(stage, surplus)
-    return _profile(stage, solve(mean, np.linspace(0, 1, _POINTS)), mean)
+    mean = balance.close(surplus)
+    return balance.profile(solve(mean, _HEIGHTS), mean)
 
 
 @checks.guarded
@@ -214,48 +225,26 @@ def nonlinear(stage: Stage, *, conservative: bool = True) -> Profile:
     >>> print(f"{profile.mean:.0f} g/m³, δ = {profile.delta:.2f}, ε = {profile.epsilon:.2f}")
     2837 g/m³, δ = 0.63, ε = 0.79
     """
-    peclet, growth, rise, inlet = stage.peclet, stage.growth, stage._rise, stage.inlet_solids
+    balance = _Balance(stage)
+    peclet, growth, inlet = stage.peclet, stage.growth, stage.inlet_solids
     free_settling, hindrance = stage._settling(0.0), stage.sludge.n * inlet
 
     def slopes(_: float, state: Array) -> list[float]:
         solids, flux, _ = state  # over the inlet's; the third is the integral of the solids
         settling = free_settling * np.exp(-hindrance * max(solids, 0.0))
-        slope = peclet * ((rise - settling) * solids - flux)
+        slope = peclet * ((balance.rise - settling) * solids - flux)
         leak = 0.0 if conservative else hindrance * settling * solids * slope
         return [slope, growth * solids + leak, -solids]
 
     # Shoot downwards: the mode that grows as exp(Pe z) dies away in that direction.
     def descend(top: float, points: int) -> Array:
-        start = [top / inlet, (top - stage._from_above) / inlet, 0.0]
+        start = [top / inlet, (top - balance.from_above) / inlet, 0.0]
         heights = np.linspace(1, 0, points)
         return inlet * ode.integrate(slopes, start, heights, rtol=1e-11, atol=1e-13)[::-1]
 
     def surplus(top: float) -> float:
         bottom, flux, _ = descend(top, 2)[0]
-        return flux + stage._drain * bottom - stage._from_below
+        return flux + balance.drain * bottom - balance.from_below
 
-    states = descend(_steady(stage, surplus), _POINTS)
-    return _profile(stage, states[:, 0], states[0, 2])
-
-
-def _steady(stage: Stage, surplus: Callable[[float], float]) -> float:
-    """The concentration at which `surplus`, outflow less supply, rises through zero."""
-    entering = stage._from_below + stage._from_above
-    near = entering / (1 + stage._drain - stage.growth)  # the answer for complete mixing
-    too_thick = surplus(near) > 0
-    for _ in range(100):
-        far = near / 1.5 if too_thick else near * 1.5
-        if (surplus(far) > 0) != too_thick:
-            return float(brentq(surplus, near, far, xtol=1e-13 * near, rtol=1e-11))
-        near = far
-    raise InfeasibleError("This model finds no steady profile for the stage. Lower peclet.")
-
-
-def _profile(stage: Stage, solids: Array, mean: float) -> Profile:
-    if not (solids > 1e-6 * stage.inlet_solids).all():
-        raise InfeasibleError(
-            "By this model part of the stage has no solids left: it is too far from mixed. "
-            "Lower peclet, or use the conservative nonlinear model."
-        )
-    lost = -stage._surplus(solids[0], mean, solids[-1]) / (stage._from_below + stage._from_above)
-    return Profile(np.linspace(0, 1, _POINTS), solids, float(lost), float(mean))
+    states = descend(balance.close(surplus), _HEIGHTS.size)
+    return balance.profile(states[:, 0], states[0, 2])
