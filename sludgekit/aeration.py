@@ -117,32 +117,31 @@ def smallest_tower(
     """
     checks.positive(oxygen_supply=oxygen_supply)
     start = tower.optimize(plant, stages, series=True)
-    basis = {"cod_per_bod": cod_per_bod, "cod_per_solids": cod_per_solids}
 
-    @cache
     def design(substrate_share: float, log_recycle: float, *passed_on: float) -> tower.SteadyState:
         # Each stage passes on a share of the feed that is left, so simple bounds keep it whole.
         left = np.cumprod([1, *passed_on, *[0] * (stages - len(passed_on))])
         substrate, split = substrate_share * plant.effluent_bod, left[:-1] - left[1:]
         return tower.design(plant, substrate, np.exp(log_recycle), tower.Structure(split))
 
-    def log_volume(choice: Array) -> float:
+    @cache
+    def judge(*choice: float) -> tuple[float, Array]:
+        """The log of the volume, and the share of the supply that each stage leaves spare."""
         try:
-            return np.log(design(*choice).total_volume / start.total_volume)
+            state = design(*choice)
         except InfeasibleError:
-            return 10.0
+            return 10.0, np.full(stages, -10.0)
+        uptake = demand(state, cod_per_bod=cod_per_bod, cod_per_solids=cod_per_solids).uptake
+        return np.log(state.total_volume / start.total_volume), 1 - uptake / oxygen_supply
 
     def spare_supply(choice: Array) -> Array:
-        try:
-            return 1 - demand(design(*choice), **basis).uptake / oxygen_supply
-        except InfeasibleError:
-            return np.full(stages, -10.0)
+        return judge(*choice)[1]
 
     def search(fed: int) -> list[tower.SteadyState]:
         """From an even split of the feed among the first `fed` stages."""
         passed_on = [max(fed - k - 1, 0) / max(fed - k, 1) for k in range(splits)]
         found = minimize(
-            log_volume,
+            lambda choice: judge(*choice)[0],
             [start.effluent_substrate / plant.effluent_bod, np.log(0.2), *passed_on],
             method="SLSQP",
             bounds=[(0.01, 0.999), np.log(_RECYCLE_RANGE), *[(0, 0.99)] * splits],
