@@ -1,6 +1,7 @@
 """The largest flow that an existing reactor, clarifier and aeration system can treat."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,11 +36,7 @@ class Aeration(Checked):
 
     supply: Floats = quantity("g O₂/d", checks.positive, also="kg/d")
     nitrogen_demand: Floats = quantity("g O₂/m³ of feed", checks.non_negative, default=0.0)
-    peak_factor: Floats = quantity(default=1.0)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.at_least(1, peak_factor=self.peak_factor)
+    peak_factor: Floats = quantity(check=partial(checks.at_least, 1), default=1.0)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -216,16 +217,14 @@ def least_cost(
     return design
 
 
-def _outside(law: CostLaw, size: Floats, name: str, unit: str) -> list[str]:
+def _outside(law: CostLaw, size: Floats, name: str, unit: str) -> Iterator[str]:
     def sentence(size: float, side: str, limit: float) -> str:
         return (
             f"a {name} of {significant(size, 3)} {unit} is {side} the range of its cost law, "
             f"which ends at {significant(limit, 3)} {unit}"
         )
 
-    cautions = []
     if np.min(size, initial=np.inf) < law.smallest:
-        cautions.append(sentence(np.min(size), "below", law.smallest))
+        yield sentence(np.min(size), "below", law.smallest)
     if np.max(size, initial=0) > law.largest:
-        cautions.append(sentence(np.max(size), "above", law.largest) + f": use more {name}s")
-    return cautions
+        yield sentence(np.max(size), "above", law.largest) + f": use more {name}s"

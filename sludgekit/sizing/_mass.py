@@ -1,6 +1,7 @@
 """The mass of sludge that a load of COD keeps in the reactor at steady state."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -69,6 +70,14 @@ class Organisms(Checked):
     def _decay_at(self, temperature: ArrayLike) -> Array:
         return self.decay * self.temperature_coefficient ** (as_array(temperature) - 20)
 
+    def _grow(self, food: Array, srt: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        """Living mass and residue (g VSS), and oxygen used (g/d), on `food` g COD/d."""
+        decay = self._decay_at(temperature)
+        living = self.growth_yield * food * srt / (1 + decay * srt)
+        for_growth = (1 - COD_PER_VSS * self.growth_yield) * food
+        for_decay = COD_PER_VSS * (1 - self.residue) * decay * living
+        return living, self.residue * decay * srt * living, for_growth + for_decay
+
 
 HETEROTROPHS = Organisms(growth_yield=0.45, decay=0.24, residue=0.20)
 ACCUMULATORS = Organisms(growth_yield=0.45, decay=0.04, residue=0.25)
@@ -85,12 +94,12 @@ class PhosphorusRemoval(Checked):
 
     readily_biodegradable: Floats = quantity("of the biodegradable COD", checks.fraction)
     uptake: Floats = quantity("of the readily biodegradable COD", checks.fraction)
-    phosphorus_content: Floats = quantity("g P/g VSS", default=MOST_PHOSPHORUS)
+    phosphorus_content: Floats = quantity(
+        "g P/g VSS",
+        partial(checks.between, CELL_PHOSPHORUS, MOST_PHOSPHORUS),
+        default=MOST_PHOSPHORUS,
+    )
     accumulators: Organisms = ACCUMULATORS
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.between(CELL_PHOSPHORUS, MOST_PHOSPHORUS, phosphorus_content=self.phosphorus_content)
 
 
 @dataclass(frozen=True)
@@ -148,9 +157,9 @@ def sludge_mass(
 
     food = flow * water.biodegradable_cod
     share = phosphorus.readily_biodegradable * phosphorus.uptake
-    active, residue, oxygen = _grow(heterotrophs, (1 - share) * food, srt, temperature)
-    accumulators, their_residue, their_oxygen = _grow(
-        phosphorus.accumulators, share * food, srt, temperature
+    active, residue, oxygen = heterotrophs._grow((1 - share) * food, srt, temperature)
+    accumulators, their_residue, their_oxygen = phosphorus.accumulators._grow(
+        share * food, srt, temperature
     )
     endogenous = residue + their_residue
     inert = flow * water.cod * water.unbiodegradable_particulate * srt / COD_PER_VSS
@@ -166,14 +175,3 @@ def sludge_mass(
     tss = vss + inorganic
     parts = active, accumulators, endogenous, inert, vss, inorganic, tss
     return SludgeMass(*map(plain, np.broadcast_arrays(*parts, tss / srt, oxygen + their_oxygen)))
-
-
-def _grow(
-    organisms: Organisms, food: Array, srt: Array, temperature: Array
-) -> tuple[Array, Array, Array]:
-    """Living mass and residue (g VSS), and oxygen used (g/d), on `food` g COD/d."""
-    decay = organisms._decay_at(temperature)
-    living = organisms.growth_yield * food * srt / (1 + decay * srt)
-    for_growth = (1 - COD_PER_VSS * organisms.growth_yield) * food
-    for_decay = COD_PER_VSS * (1 - organisms.residue) * decay * living
-    return living, organisms.residue * decay * srt * living, for_growth + for_decay
