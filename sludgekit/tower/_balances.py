@@ -163,7 +163,8 @@ class Balances:
         # Where there is no dip its place is taken by the inflection, which keeps this smooth.
         sludge, dip = plant.sludge, mlss
         if sludge._steepest_fall > 0:
-            found = sludge._concentration_at_fall(np.minimum(velocity.real, sludge._steepest_fall))
+            fall = np.minimum(velocity.real, sludge._steepest_fall * (1 - 1e-12))
+            found = sludge._concentration_at_fall(fall)
             dip = np.where(found > mlss.real, found, mlss)
 
         rows = np.empty((*point.shape[:-1], PLANT_ROWS), dtype=point.dtype)

@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from sludgekit import InfeasibleError, clarifier, cstr, kinetics, sedimentation, settling, tower
 from sludgekit.literature import heydweiller
 from sludgekit.literature.heydweiller.chapter2 import PLANT
-from sludgekit.tower._balances import Balances
+from sludgekit.tower._balances import AT_DIP, Balances
 from sludgekit.tower._guesses import guess_design
 from sludgekit.tower._search import best_piping
 from sludgekit.tower._synthesis import _design_programme
@@ -70,6 +70,17 @@ def test_without_a_limiting_flux_the_feed_layer_sets_the_capacity():
     assert not clarifier.limiting_flux(sludge, velocity).exists
     overflow_rate = PLANT.flow * (1 - sized.waste_ratio) / sized.area
     assert overflow_rate == approx(sludge.velocity(sized.biomass[0]), rel=0.02)
+
+
+def test_the_margin_at_the_dip_does_not_jump_where_the_dip_vanishes():
+    sludge = SLUDGES[2]
+    balances = Balances(replace(PLANT, sludge=sludge), tower.Structure.series(1))
+    point, margins = balances.point(recycle_ratio=1.0), []
+    point[balances.biomass] = math.log(2000)
+    for velocity in sludge.v0 / math.e**2 * np.array([0.9999, 1.0001]):
+        point[balances.clarifier_time] = math.log(PLANT.depth / velocity)
+        margins.append(balances.evaluate(point[None])[0, AT_DIP])
+    assert margins[0] == approx(margins[1], abs=1e-3)
 
 
 @pytest.mark.parametrize(
