@@ -179,8 +179,7 @@ def sludge_age(
     )
     checks.non_negative(waste_flow=waste_flow, effluent_solids=effluent_solids)
     effluent_flow = as_array(flow) - as_array(waste_flow)
-    if np.any(effluent_flow < 0):
-        raise ValueError("waste_flow must not exceed flow")
+    checks.at_most("waste_flow", waste_flow, "the flow", flow, "m³/d")
     lost = as_array(waste_flow) * as_array(underflow_concentration)
     lost = lost + effluent_flow * as_array(effluent_solids)
     with np.errstate(divide="ignore"):
@@ -257,7 +256,7 @@ def operation(
     microbes = mlss if mlvss is None else mlvss
     checks.positive(mlss=mlss, mlvss=microbes)
     checks.non_negative(feed=feed)
-    checks.at_most("mlvss", microbes, "the mlss", mlss, "g/m³", ValueError)
+    checks.at_most("mlvss", microbes, "the mlss", mlss, "g/m³")
     srt = sludge_age(
         volume=volume,
         biomass=mlss,

@@ -293,7 +293,6 @@ def test_a_design_that_is_too_thin_blames_the_odd_input():
         cheapest(water=replace(RAW, cod=750 * KG))
 
 
-@pytest.mark.filterwarnings("ignore::sludgekit.sizing.CostRangeWarning")
 @pytest.mark.parametrize(
     ("model", "change", "caution"),
     [
