@@ -134,8 +134,8 @@ def simulate(
     if recycle_ratio + waste_ratio == 0:
         raise ValueError("recycle_ratio and waste_ratio must not both be zero: no sludge is drawn")
     balances = Balances(plant, as_structure(structure), peclet, delta, epsilon)
-    start = built(balances, stage_volume, area, recycle_ratio)
-    return checked(balances.state(settle(balances, start, waste_ratio), waste_ratio))
+    state, _ = settle(balances, built(balances, stage_volume, area, recycle_ratio), waste_ratio)
+    return state
 
 
 def built(balances: Balances, stage_volume: float, area: float, recycle_ratio: float) -> Array:
@@ -148,8 +148,8 @@ def built(balances: Balances, stage_volume: float, area: float, recycle_ratio: f
     return point
 
 
-def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
-    """The point at which the clarifier gives back the underflow that the tower was fed.
+def settle(balances: Balances, start: Array, waste_ratio: float) -> tuple[SteadyState, Array]:
+    """The state and point at which the clarifier gives back the underflow that the tower was fed.
 
     The search comes down from a thick underflow, so it meets the working state first.
     """
@@ -195,7 +195,7 @@ def settle(balances: Balances, start: Array, waste_ratio: float) -> Array:
         level = math.log(TRACE)
     outcome(level)
     solved[level][balances.wasted] = waste_ratio * math.exp(level) / balances.most_grown
-    return solved[level]
+    return checked(balances.state(solved[level], waste_ratio)), solved[level]
 
 
 def as_structure(structure: Structure | int) -> Structure:

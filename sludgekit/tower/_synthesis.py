@@ -138,10 +138,6 @@ def operate(
         values = balances.evaluate(piped(point))
         return np.column_stack([-values[..., STANDARD], values[..., :STANDARD]])
 
-    def simulated(recycle_ratio: float, waste_ratio: float) -> tuple[SteadyState, Array]:
-        point = _steady.settle(balances, sized(recycle_ratio), waste_ratio)
-        return _steady.checked(balances.state(point, waste_ratio)), point
-
     def search(start: Array) -> list[SteadyState]:
         start[balances.returned], start[recycle] = 0, start[balances.returned].sum()
         free = balances.places(recycle, balances.underflow, balances.wasted)
@@ -154,7 +150,8 @@ def operate(
     if found and _is_at_ease(found[0]):
         return found[0]
     # A plant that struggles may have several best settings, or none: search from a spread of them.
-    trials = [simulated(*pumps) for pumps in product((0.08, 0.4, 2.0), (0.0, 0.03))]
+    pumps = product((0.08, 0.4, 2.0), (0.0, 0.03))
+    trials = [_steady.settle(balances, sized(ratio), waste) for ratio, waste in pumps]
     alive = [point for state, point in trials if not state.washed_out]
     found += [state for point in alive for state in search(point)]
     failed = [state for state, _ in trials if state.state in ("overloaded", "washed out")]
