@@ -1,8 +1,8 @@
 """Steady states with nothing left to choose: a design point, and a built plant."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise, starmap
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -68,7 +68,7 @@ def design(
         rows[..., STANDARD] = point[..., balances.substrate.stop - 1] - math.log(substrate)
         return rows
 
-    def solve(ratios: Sequence[float], stirred: bool) -> Array | None:
+    def follow(ratios: Sequence[float], stirred: bool = False) -> Array | None:
         """From a guess at the first of these recycle ratios, follow the plant to the last."""
         point: Any = guess_design(balances, substrate, ratios[0], stirred)
         for ratio in ratios:
@@ -77,16 +77,19 @@ def design(
                 break
         return point
 
-    # The guesses are poor at an unusual recycle ratio, so the last try comes from a usual one.
-    approach = np.geomspace(USUAL_RECYCLE, recycle_ratio, 7).tolist()
-    tries = [([recycle_ratio], False), ([recycle_ratio], True), (approach, False)]
+    def roots() -> Iterator[Array | None]:
+        yield follow([recycle_ratio])
+        yield follow([recycle_ratio], stirred=True)
+        # The guesses are poor at an unusual recycle ratio, so come to it from a usual one.
+        yield follow(np.geomspace(USUAL_RECYCLE, recycle_ratio, 7).tolist())
+
     solids = (plant.effluent_bod - substrate) / plant.bod_per_solids
     reason = (
         "No plant just meets the standard with {}: either no volume gets the substrate so low, or "
         f"a clarifier that can thicken the sludge passes less than the {significant(solids, 3)} "
         "g/m³ of solids allowed."
     )
-    for point in starmap(solve, tries):
+    for point in roots():
         if point is None or (waste_ratio := float(balances.waste_ratio(point))) >= 1:
             continue
         if waste_ratio > -1e-10:

@@ -134,9 +134,9 @@ def operate(
         point[..., balances.returned] = point[..., recycle, None] * shares
         return point
 
-    def rows(point: Any) -> Any:
+    def rows(point: Any) -> list[Any]:
         values = balances.evaluate(piped(point))
-        return np.column_stack([-values[..., STANDARD], values[..., :STANDARD]])
+        return [-values[..., STANDARD], values[..., :STANDARD]]
 
     def search(start: Array) -> list[SteadyState]:
         start[balances.returned], start[recycle] = 0, start[balances.returned].sum()
@@ -196,10 +196,10 @@ def _design_programme(
 
     objective = log_volume if cost is None else _differenced(log_cost)
 
-    def rows(point: Any) -> Any:
+    def rows(point: Any) -> list[Any]:
         value = objective(point[..., balances.stage_time], point[..., balances.clarifier_time])
         age = [balances.age_margin(point, least_age)] if least_age else []
-        return np.column_stack([value, balances.evaluate(point), *age])
+        return [value, balances.evaluate(point), *age]
 
     return _programme(balances, rows, _LEAST_DESIGN_UNDERFLOW, least_clarifier_time)
 
@@ -228,7 +228,7 @@ def _programme(
         waste = balances.waste_ratio(point)
         underflow = point[..., balances.returned].sum(axis=-1) + waste
         margins = balances.first_feed(point), _MOST_WASTE - waste, underflow - least_underflow
-        return np.column_stack([rows(point), *margins])
+        return np.column_stack([*rows(point), *margins])
 
     lower, upper = np.full(balances.size, -np.inf), np.full(balances.size, np.inf)
     lower[balances.piping], upper[balances.piping] = 0, _MOST_FLOW
