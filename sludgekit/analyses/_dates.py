@@ -8,7 +8,7 @@ import pandas as pd
 
 from sludgekit._core import numerals
 from sludgekit.tables import Column, Measurements, TableError
-from sludgekit.tables._headers import clock_columns, named
+from sludgekit.tables._headers import named
 from sludgekit.tables._measurements import select
 from sludgekit.tables._names import name_key
 from sludgekit.tables._sheet import Sheet
@@ -32,10 +32,6 @@ _PARTS = {
 _SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 
 
-def clocks_of(sheet: Sheet) -> list[str]:
-    return clock_columns(sheet, list(sheet.columns), _TIME)
-
-
 def joined(sheet: Sheet) -> tuple[Sheet, list[str]]:
     """The sheet with one more column for a date or a time that is in parts, and those parts."""
     at = {p: h for h in sheet.columns for p in _PARTS if name_key(h) in _PARTS[p].split()}
@@ -53,7 +49,7 @@ def joined(sheet: Sheet) -> tuple[Sheet, list[str]]:
         columns[", ".join(parts)] = "\0".join(dates)
         if "year" not in at:
             notes.append((", ".join(parts), "With no year, February is given 28 days."))
-    days = "\0".join(columns[header] for header in clocks_of(replace(sheet, columns=columns)))
+    days = "\0".join(columns[header] for header in replace(sheet, columns=columns).clocks)
     if days and "day" in at and not re.search(r"\d", columns[at["day"]]):
         parts.append(at["day"])  # of the week
     counts = [name for name in counts if not (days and name == "day")]
@@ -73,8 +69,8 @@ def joined(sheet: Sheet) -> tuple[Sheet, list[str]]:
 def whole_of(sheet: Sheet, parts: list[str], time: Column) -> str | None:
     """The joined column, where one of its `parts` would pass for the `time`, as "Day" does."""
     names = [group[0].header for group in named(sheet, [*sheet.columns], time)] if parts else []
-    is_mistaken = {*names} & {*parts} and names[0] in parts + clocks_of(sheet)
-    return (clocks_of(sheet) or [*sheet.columns])[-1] if is_mistaken else None
+    is_mistaken = {*names} & {*parts} and names[0] in parts + sheet.clocks
+    return (sheet.clocks or [*sheet.columns])[-1] if is_mistaken else None
 
 
 def _as_dates(sheet: Sheet, header: str) -> str:
@@ -102,7 +98,7 @@ def _in_figures(date: re.Match[str]) -> str:
 
 def check_against_clock(sheet: Sheet, data: Measurements) -> None:
     """A bare "Day" may be that of the month, and a bare "Time" in any unit: a clock can tell."""
-    found, clocks = data._found[0]["time"], clocks_of(sheet)
+    found, clocks = data._found[0]["time"], sheet.clocks
     is_sure = found.unit and found.is_exact and name_key(found.header) not in ("day", "hour")
     if is_sure or not clocks or found.header in clocks:
         return

@@ -90,7 +90,7 @@ class Reading:
 
     @property
     def unused(self) -> list[str]:
-        calendar = _dates.clocks_of(self.sheet)[:1] if self.data.clocks else []
+        calendar = self.sheet.clocks[:1] if self.data.clocks else []
         spoken_for = {*_selection.taken(self.data), *self.settled, *calendar}
         return [h for h in self.sheet.columns if h not in spoken_for and self.sheet.kinds[h].any()]
 

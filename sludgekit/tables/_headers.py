@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sludgekit._core.spellings import KNOWN, alike, is_unit, measure
-from sludgekit.tables._clocks import DAY_FRACTION, is_clock
+from sludgekit.tables._clocks import DAY_FRACTION
 from sludgekit.tables._errors import TableError, listed, quoted
 from sludgekit.tables._names import REPEAT, name_key, words_of
 from sludgekit.tables._sheet import Sheet
@@ -61,7 +61,7 @@ class Found(NamedTuple):
 
 def find(sheet: Sheet, headers: Sequence[str], key: str, column: Column) -> Found | None:
     """The header that goes by the column's best name; failing that, by its unit or its cells."""
-    clocks = clock_columns(sheet, headers, column)
+    clocks = [header for header in headers if is_clock_for(sheet, header, column)]
 
     def usable(match: Found) -> bool:
         is_alike = alike(match.unit or column.unit, column.unit)
@@ -110,12 +110,8 @@ def _by_unit(headers: Sequence[str], column: Column) -> list[Found]:
     return found if len(found) == 1 else []
 
 
-def clock_columns(sheet: Sheet, headers: Sequence[str], column: Column) -> list[str]:
-    """If the column is a time: those that hold dates alone, and then those with times of day."""
-    texts = [h for h in headers if h not in sheet.numeric and alike(column.unit, "d")]
-    first = {header: [cell for cell in sheet.cells(header) if cell][:20] for header in texts}
-    clocks = [h for h in texts if 2 * sum(map(is_clock, first[h])) > len(first[h])]
-    return sorted(clocks, key=lambda header: ":" in sheet.columns[header])
+def is_clock_for(sheet: Sheet, header: str, column: Column) -> bool:
+    return alike(column.unit, "d") and header in sheet.clocks
 
 
 def how_to_choose(key: str) -> str:

@@ -13,7 +13,7 @@ from sludgekit._core.arrays import Array
 from sludgekit._core.spellings import KNOWN, alike, measure
 from sludgekit.tables import _clocks, _numbers
 from sludgekit.tables._errors import TableError, quoted
-from sludgekit.tables._headers import BRACKETS, Column, Found, clock_columns
+from sludgekit.tables._headers import BRACKETS, Column, Found, is_clock_for
 from sludgekit.tables._names import REPEAT, distinct, name_key
 from sludgekit.tables._numbers import Kind
 from sludgekit.tables._sheet import Sheet
@@ -62,8 +62,8 @@ def join_unit_columns(sheet: Sheet, wanted: Sequence[str]) -> Sheet:
 
 def read(sheet: Sheet, found: Found, column: Column) -> Quantity:
     header, unit = found.header, found.unit or column.unit
-    if clock_columns(sheet, [header], column):
-        return _clock(sheet, found, clock_columns(sheet, list(sheet.columns), column)[0])
+    if is_clock_for(sheet, header, column):
+        return _clock(sheet, found, calendar=sheet.clocks[0])
     if not (alike(unit, column.unit) or column.any_unit):
         raise TableError(
             f"Column {quoted(header)}: {quoted(unit)} is not a known unit of {column.names[0]}. "

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sludgekit._core.arrays import Array
 from sludgekit.tables import _numbers
+from sludgekit.tables._clocks import is_clock
 from sludgekit.tables._errors import listed, place, quoted
 from sludgekit.tables._numbers import Kind, shown
 
@@ -46,6 +47,14 @@ class Sheet:
     @cached_property
     def numeric(self) -> dict[str, NDArray[np.int8]]:
         return {name: kinds for name, kinds in self.kinds.items() if _numbers.is_numeric(kinds)}
+
+    @cached_property
+    def clocks(self) -> list[str]:
+        """The columns that hold dates alone, and then those with times of day."""
+        texts = [name for name in self.columns if name not in self.numeric]
+        first = {name: [cell for cell in self.cells(name) if cell][:20] for name in texts}
+        clocks = [name for name in texts if 2 * sum(map(is_clock, first[name])) > len(first[name])]
+        return sorted(clocks, key=lambda name: ":" in self.columns[name])
 
     @cached_property
     def decimal(self) -> str | None:

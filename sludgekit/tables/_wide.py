@@ -7,7 +7,7 @@ from itertools import groupby
 from sludgekit._core.spellings import alike
 from sludgekit.tables import _numbers
 from sludgekit.tables._errors import TableError, quoted
-from sludgekit.tables._headers import BRACKETS, Column, Found, clock_columns, find, named, unit_in
+from sludgekit.tables._headers import BRACKETS, Column, Found, find, is_clock_for, named, unit_in
 from sludgekit.tables._names import REPEAT, name_key
 from sludgekit.tables._sheet import Sheet
 
@@ -80,7 +80,7 @@ def _reading(text: str, number: re.Match[str], label: Column) -> tuple[str, str 
 def _is_of(sheet: Sheet, header: str, column: Column) -> bool:
     """Whether a header is the column's, whatever else it says: "Time 2", "Time at 2 g/L (min)"."""
     has_unit = any(alike(unit, column.unit) for unit in BRACKETS.findall(header))
-    if has_unit or clock_columns(sheet, [header], column):
+    if has_unit or is_clock_for(sheet, header, column):
         return True
     stems = {name_key(stem(text)) for text in (header, *sheet.aliases.get(header, ()))}
     other_unit = len(stem(header)) == 1 and BRACKETS.search(header)  # T (°C)
