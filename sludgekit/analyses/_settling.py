@@ -9,7 +9,7 @@ import pandas as pd
 
 from sludgekit import fitting
 from sludgekit._core import checks
-from sludgekit._core.records import significant
+from sludgekit._core.quantities import significant
 from sludgekit._core.spellings import alike
 from sludgekit.analyses._reading import TIME, Reading, Span, Table
 from sludgekit.analyses._results import LawAnalysis, outranked

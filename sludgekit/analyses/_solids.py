@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from sludgekit._core import checks
-from sludgekit._core.records import significant
+from sludgekit._core.quantities import significant
 from sludgekit._core.spellings import alike, measure
 from sludgekit.analyses._reading import Reading, Table
 from sludgekit.analyses._results import Report

@@ -70,10 +70,10 @@ def kinds_of(cells: Sequence[str]) -> NDArray[np.int8]:
     return np.fromiter(map(known.__getitem__, shapes), np.int8, len(cells))
 
 
-def is_numeric(kinds: NDArray[np.int8]) -> NDArray[np.bool_]:
+def is_numeric(kinds: NDArray[np.int8]) -> bool:
     """A column is numeric unless words outnumber its numbers."""
-    numbers = ((kinds >= Kind.PLAIN) | (kinds == Kind.BOUND)).sum(axis=0)
-    return numbers >= (kinds == Kind.WORDS).sum(axis=0)
+    numbers = (kinds >= Kind.PLAIN) | (kinds == Kind.BOUND)
+    return bool(numbers.sum() >= (kinds == Kind.WORDS).sum())
 
 
 def marks_in(kinds: NDArray[np.int8]) -> set[str]:

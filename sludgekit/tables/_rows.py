@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, repeat, zip_longest
 
 import numpy as np
 
@@ -92,18 +92,16 @@ def _could_be_names(above: Row, header: Row) -> bool:
     return above[0] + 1 == header[0] and len(header[1]) > 1 and same_columns and plain
 
 
-def _columns(rows: Iterable[Cells], width: int) -> list[str]:
+def _columns(rows: Iterator[Cells], width: int) -> list[str]:
     """Turn the rows on their side a block at a time, so that few cells are ever strings."""
-    rows, done = iter(rows), 0
-    columns: list[list[str]] = [[] for _ in range(width)]
-    while block := list(islice(rows, min(500, _CELLS_AT_A_TIME // len(columns)))):
-        turned = list(zip_longest(*block, fillvalue=""))
-        check_extent((done + len(block)) * max(len(turned), len(columns)), "cells")
-        columns += [["\0" * (done - 1)] * bool(done) for _ in turned[len(columns) :]]
-        for column, cells in zip_longest(columns, turned, fillvalue=("",) * len(block)):
-            column.append("\0".join(cells))  # type: ignore[union-attr]
+    done, blocks = 0, []
+    while block := list(islice(rows, min(500, _CELLS_AT_A_TIME // width))):
+        turned = ["\0".join(cells) for cells in zip_longest(*block, fillvalue="")]
         done += len(block)
-    return ["\0".join(column) for column in columns]
+        width = max(width, len(turned))
+        check_extent(done * width, "cells")
+        blocks.append(chain(turned, repeat("\0" * (len(block) - 1))))  # then empty columns
+    return ["\0".join(map(next, blocks)) for _ in range(width)]
 
 
 class _Body:
@@ -111,6 +109,7 @@ class _Body:
 
     def __init__(self, sheet: Sheet, header: list[Cells], head: list[Row], text: bool) -> None:
         self.sheet, self.text = sheet, text
+        self.second_table: str | None = None
         first = [cells for _, cells in head]
         self.width = max(map(len, header or first))
         padded = [cells + [""] * (self.width - len(cells)) for cells in header or [[]]]
@@ -135,7 +134,6 @@ class _Body:
         """The rows that are data. The sheet is told their numbers, and of the others."""
         sheet, kept, short, left_out = self.sheet, array("q"), [], {}
         reach = max(self.numeric, default=0) + 1 if sheet.separator else 0
-        self.second_table: str | None = None
         for number, cells in rows:
             if len(cells) > self.width and sheet.separator:
                 self._check_length(number, cells)

@@ -118,7 +118,6 @@ def _content(source: Source) -> bytes:
                 f'There is no folder "{path.parts[0]}". For one in your home folder, put a slash '
                 f'after the tilde: "~/{str(path)[1:]}".'
             ) from None
-        check_size(path.stat().st_size)
         with path.open("rb") as file:
             return _content(file)
     if isinstance(source, bytes | bytearray | memoryview):
