@@ -43,7 +43,6 @@ def load(
     if decimal not in (None, ".", ","):
         raise TableError(f'decimal must be "." or ",", not {decimal!r}')
     records = _sources.records(source, encoding, sheet, text)
-    guessed_encoding = records.notes[: records.encoding == "cp1252"]
     trimmed = (list(map(str.strip, row)) for row in records.rows)
     rows = ((number, cells) for number, cells in enumerate(trimmed, start=1) if any(cells))
     head = list(islice(rows, _HEAD + (max(header, 0) if isinstance(header, int) else 0)))
@@ -75,14 +74,14 @@ def load(
     for name, i in zip(names, used, strict=True):
         result.columns[name], result.aliases[name] = columns[i], named[i][1:]
 
-    notes = [note for note in records.notes if note not in guessed_encoding]
+    notes = records.notes
     if at and all(is_number(cell) for cell in grid[top] if cell):
         notes.append(f"Row {numbers[top]} holds only numbers. If they are data, give header=0.")
     elif header is None and not text and top and _could_be_names(head[top - 1], head[top]):
         both = (numbers[top - 1], numbers[top])
         notes.append(f"Row {both[0]} was taken as a title. If it holds names, give header={both}.")
     # A wrong code page changes no number, so its note is on no column in particular.
-    result.notes += [("", note) for note in guessed_encoding] + [(None, note) for note in notes]
+    result.notes += [("" if note.startswith(_sources.NOT_UTF8) else None, note) for note in notes]
     return result
 
 

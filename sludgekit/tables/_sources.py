@@ -28,6 +28,7 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "a compressed archive",
     b"{\\rtf": "a rich text document",
 }
+NOT_UTF8 = "The file is not UTF-8."
 _SAVE_AS = "Save the table as .xlsx or as CSV UTF-8."
 _QUESTIONS = {"decimal": "Decimal mark (. or ,)", "sheet": "Worksheet"}
 
@@ -160,7 +161,7 @@ def _doubts_of_code_page(text: str) -> list[str]:
     before = text[: doubtful.start()]
     word = re.split(r"[\s,;]", before[-20:])[-1] + re.split(r"[\s,;]", text[len(before) :][:20])[0]
     row = max(before.count("\n"), before.count("\r")) + 1
-    finding = f"The file is not UTF-8. As Western Windows text, row {row} has {quoted(word)}."
+    finding = f"{NOT_UTF8} As Western Windows text, row {row} has {quoted(word)}."
     remedy = 'its code page, such as encoding="cp1250", "cp1251" or "gbk", or save it as CSV UTF-8.'
     if foreign:
         raise TableError(f"{finding} Give {remedy}")

@@ -142,6 +142,12 @@ def test_a_space_groups_thousands_unless_there_is_a_name_for_each_part():
         assert tables.read(b"day BOD\n1 109\n2 149")["BOD"].tolist() == [109, 149]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_doubt_about_spaces_is_reported_in_any_encoding(encoding):
+    data = tables.measurements("day BOD(µg/L)\n1 109\n2 149".encode(encoding), WANTED)
+    assert data.cautions == ('"1 109" was read as 2 numbers, one under each name.',)
+
+
 @pytest.mark.parametrize(
     ("header", "cells", "minutes"),
     [
