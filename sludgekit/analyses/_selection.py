@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sludgekit._core import checks
 from sludgekit.tables import Column, Measurements, MissingColumnError, TableError
 from sludgekit.tables._errors import listed, quoted
 from sludgekit.tables._headers import chosen, named
@@ -39,7 +40,8 @@ def narrowed(sheet: Sheet, rows: Any, where: Mapping[Any, Any]) -> tuple[Sheet, 
     """The rows that were asked for, and the columns that picked them."""
     if rows is None and not where:
         return sheet, []
-    if (rows is not None and np.shape(rows) != (2,)) or not isinstance(where, Mapping):
+    is_span = rows is None or (checks.numbers(rows, ndim=1) is not None and len(rows) == 2)
+    if not is_span or not isinstance(where, Mapping):
         raise TableError('Give rows as (first, last), and where as {"its header": "a name"}.')
     first, last = (0, np.inf) if rows is None else rows
     kept = (sheet.rows >= first) & (sheet.rows <= last)

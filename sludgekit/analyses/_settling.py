@@ -67,6 +67,8 @@ def settling_tests(
     >>> round(sludge.v0 * HOUR, 1), round(sludge.n * KG, 2)  # made from 7 m/h and 0.42 L/g
     (6.9, 0.41)
     """
+    if not isinstance(between, Mapping | None):
+        raise TableError("Give between as {MLSS: (first, last)}, in g/m³ and days.")
     layouts = [*_IN_VOLUMES, _SETTLING] if litre_height else [_SETTLING, *_IN_VOLUMES]
     reading = Reading(source, layouts, options, wide=("mlss", "height"))
     _make_heights(reading, litre_height)

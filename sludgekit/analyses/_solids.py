@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sludgekit._core import checks
@@ -17,7 +18,7 @@ from sludgekit.analyses._samples import find_blanks, name_samples
 from sludgekit.analyses._selection import LABEL
 from sludgekit.fitting import Estimate
 from sludgekit.fitting._regression import student_t
-from sludgekit.tables import Column, Measurements
+from sludgekit.tables import Column, Measurements, TableError
 from sludgekit.units import LITRE, MILLIGRAM
 
 _HOLDERS = ("filter", "dish", "crucible", "pan", "paper")
@@ -79,6 +80,9 @@ def solids_test(
     the rows named "blank" or with a volume of 0, unless `blanks` lists their numbers. A settled
     volume in mL is that in a `cylinder` of one litre, or of so many m³.
     """
+    if not np.ndim(blanks) and blanks not in (True, False):
+        raise TableError(f"Give blanks as True, False or a list of rows, not {blanks!r}.")
+    blanks = blanks if np.ndim(blanks) else bool(blanks)
     reading = Reading(source, [_FILTERS], options, extras=_EXTRAS, labels={"sample": LABEL})
     reading.refuse_negatives()
     sheet = pd.DataFrame({**reading.data.values}, reading.data.rows, [*_FILTERS, *_EXTRAS], float)

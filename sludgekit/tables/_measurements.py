@@ -112,6 +112,8 @@ def load(source: Any, columns: Mapping[str, Column], by_place: bool, **options: 
 
 def keyed(use: Mapping[str, Any], columns: Mapping[str, Column]) -> dict[str, Any]:
     """The picks under the columns' own keys, whatever their case. A stray one is an error."""
+    if not isinstance(use, Mapping):
+        raise TableError(f'Give use as {{"{next(iter(columns))}": "its header"}}, not {use!r}.')
     keys = {key.lower(): key for key in columns}
     if strays := [key for key in use if key.lower() not in keys]:
         raise TableError(f"use= names {strays[0]!r}, which is not one of {', '.join(columns)}.")

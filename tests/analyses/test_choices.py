@@ -81,6 +81,28 @@ def test_an_option_that_does_nothing_is_an_error(name, options):
         example(name, **options)
 
 
+@pytest.mark.parametrize(
+    ("name", "option", "value"),
+    [
+        ("solids_test", "blanks", 3),
+        ("solids_test", "blanks", {3, 4}),
+        ("solids_test", "blanks", "no"),
+        ("settling_tests", "between", (0, 5 * MINUTE)),
+        ("bod_profile", "rows", (3, None)),
+        ("bod_profile", "rows", ("3", "9")),
+        ("bod_profile", "use", [1, 2]),
+    ],
+)
+def test_an_option_in_the_wrong_form_is_told_the_right_one(name, option, value):
+    with pytest.raises(TableError, match=f"^Give {option} as "):
+        example(name, **{option: value})
+
+
+@pytest.mark.parametrize("no", [False, 0, np.False_])
+def test_any_false_value_turns_the_blanks_correction_off(no):
+    assert solids(filters("Sample", ["blank", "ML"], mlss=(50, 3050)), blanks=no) == {"ML": 3050}
+
+
 def test_to_ask_for_no_correction_where_there_is_no_blank_is_no_error():
     plain = example("solids_test", rows=(6, 99))
     assert example("solids_test", rows=(6, 99), blanks=False).samples == plain.samples
