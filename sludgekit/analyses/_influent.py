@@ -128,7 +128,9 @@ def _concentration(reading: Reading, key: str) -> Array:
         values = values * measure(unit).size / _CALCIUM_CARBONATE
     if (known := np.isfinite(values)).all():
         return values
-    reading.chose(f"The gaps in {header} are bridged by lines.", f'use={{"{key}": None}}')
+    option = f'use={{"{key}": None}}'
+    reading.refuse(key, not known.any(), f"is missing, as in every row that is used. Give {option}")
+    reading.chose(f"The gaps in {header} are bridged by lines.", option)
     return np.interp(data["time"], data["time"][known], values[known])
 
 

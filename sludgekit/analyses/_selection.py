@@ -97,7 +97,7 @@ def with_extra(
     sheet: Sheet, data: Measurements, key: str, column: Column, pick: Any
 ) -> Measurements:
     """The data with one more column, if the sheet has it. Its gaps are NaN, and cost no row."""
-    free = [h for h in sheet.numeric if h not in taken(data) and sheet.kinds[h].max() >= Kind.PLAIN]
+    free = [h for h in sheet.columns if h not in taken(data) and sheet.has_numbers(h)]
     rest = replace(sheet, columns={h: sheet.columns[h] for h in free}, notes=[])
     try:
         extra = select(sheet if pick else rest, {key: column}, None, {key: pick} if pick else {})

@@ -212,7 +212,7 @@ def _trace(source: Any, options: dict[str, Any], key: str, *columns: Column) -> 
 def _temperature(reading: Reading, given: Any, default: float | None = None) -> float:
     """The water's temperature, °C: as it was given, or else as it was logged."""
     given, whence = reading.number("temperature", given, "Temperature (°C)"), ""
-    logged = (_TEMPERATURE.match(h) for h in reading.unused if h in reading.sheet.numeric)
+    logged = (_TEMPERATURE.match(h) for h in reading.unused if reading.sheet.has_numbers(h))
     if given is None and (match := next(filter(None, logged), None)):
         reading.settled.append(header := match.string)
         median, whence = np.nanmedian(reading.sheet.numbers(header, most=212)), f', by "{header}"'

@@ -61,6 +61,10 @@ class Sheet:
         proven = set().union(*map(_numbers.marks_in, self.numeric.values()))
         return self.given or (proven.pop() if len(proven) == 1 else self.usual)
 
+    def has_numbers(self, name: str) -> bool:
+        """A column that is empty, or all "n/a", is numeric but has none."""
+        return name in self.numeric and self.kinds[name].max() >= Kind.PLAIN
+
     def where(self, name: str, index: int) -> str:
         return place(self.rows[index], name, shown(self.cells(name)[index]))
 

@@ -61,6 +61,7 @@ def test_the_benchmarks_own_record_runs_the_same_from_a_sheet(names):
         (f"{HEAD}\n0,9000,400,50\n1,9000,-4,50", "row 3.*negative"),
         (f"{HEAD}\n0,9000,400,50\n1,9000,2000,20", "row 3.*too little organic nitrogen"),
         (f"{HEAD},Ammonia (mg/L)\n0,9000,400,50,60\n1,9000,400,50,30", "above the TKN"),
+        (f"{HEAD},Ammonia\n0,9000,400,50,\n1,0,400,50,30", '"Ammonia".*is missing.*None'),
         ("Time (h),Flow (m3/d),COD (kg/d),TKN\n0,9000,4000,50\n1,9000,4000,50", "unit such as"),
     ],
 )

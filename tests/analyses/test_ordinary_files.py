@@ -104,6 +104,11 @@ def test_a_logged_temperature_is_used_unless_one_is_given():
     assert given.derived["kla_20"].value * HOUR == approx(12, rel=1e-3)
 
 
+def test_a_loggers_idle_channel_gives_no_temperature():
+    log = sheet("Time (min),DO (mg/L),Temp (°C)", MINUTES, RISING * transfer.saturation(20), "NaN")
+    assert warns(analyses.aeration_test(log), "20 °C is assumed")
+
+
 def test_a_probes_dropout_is_named():
     log = sheet("Time (s),DO (mg/L)", SECONDS, np.where(SECONDS == 210, 0, FALLING))
     assert warns(analyses.uptake_test(log), "Row 9 is far off")
