@@ -133,7 +133,10 @@ def _share(reading: Reading, bottle: float | None) -> Array:
             bottle = reading.number("bottle_volume", bottle, "Bottle volume (mL)", _MILLILITRE)
             checks.positive(bottle_volume=(bottle := _BOTTLE_VOLUME if bottle is None else bottle))
             reading.chose(f"Each bottle holds {bottle / _MILLILITRE:g} mL.", "bottle_volume=")
-        shares["sample"] = data["sample"] / data.values.get("bottle", bottle or 0)
+        bottles = data.values.get("bottle", bottle or 0)
+        reading.refuse("bottle", bottles == 0, "is zero")
+        reading.expect("bottle's volume", np.max(bottles), 20, 3000, "mL")
+        shares["sample"] = data["sample"] / bottles
     if "dilution" in data.values and measure(data.units["dilution"]).size != 1:
         shares["dilution"] = data["dilution"]
     elif "dilution" in data.values:

@@ -326,6 +326,14 @@ def test_each_choice_for_a_bottle_is_told_and_can_be_changed(header, cells, choi
     assert result.fit.ultimate == approx(200, rel=1e-3)
 
 
+def test_a_bottle_that_no_lab_has_is_doubted():
+    in_millilitres = analyses.bod_bottle(bottles("Sample (mL)", 7.5), bottle_volume=300)
+    assert warns(in_millilitres, "volume is 300,000,000 mL, outside the usual")
+    assert warns(analyses.bod_bottle(bottles("Sample (mL),Bottle (L)", 7.5, 300)), "300,000 mL")
+    with pytest.raises(TableError, match=r'row 2, column "Bottle \(mL\)", the value is zero'):
+        analyses.bod_bottle(bottles("Sample (mL),Bottle (mL)", [0, *[7.5] * 4], [0, *[300] * 4]))
+
+
 def test_two_dilutions_that_differ_are_a_question():
     both = bottles("Sample (mL),DF", 30, 40)
     with pytest.raises(TableError, match="different shares"):
