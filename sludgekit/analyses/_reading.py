@@ -73,6 +73,7 @@ class Reading:
         column, _, names = self.typed("where", "Only rows with (Site = A + B)").partition("=")
         rows = [*map(int, re.findall(r"\d+", span))] if span and rows is None else rows
         where = where or ({column.strip(): names.split("+")} if column else {})
+        self._whole = sheet
         self.sheet, headers = _selection.narrowed(sheet, rows, where)
         self.settled = parts + headers  # columns that are accounted for, though not measured
 
@@ -92,19 +93,23 @@ class Reading:
     def unused(self) -> list[str]:
         calendar = self.sheet.clocks[:1] if self.data.clocks else []
         spoken_for = {*_selection.taken(self.data), *self.settled, *calendar}
-        return [h for h in self.sheet.columns if h not in spoken_for and self.sheet.kinds[h].any()]
+        return [h for h, kinds in self._whole.kinds.items() if h not in spoken_for and kinds.any()]
 
     def rows(self, points: Any) -> str:
         """The sheet's rows of these `points`, for a sentence. It is empty if there are none."""
         return listed(map(str, self.data.rows[points]))
 
+    def names(self, header: str) -> pd.Series:
+        """A column's text by row. A merged cell's may stand in a row that was not asked for."""
+        return names_in(self._whole, header)[self.sheet.rows]
+
     def labels(self) -> dict[str, pd.Series]:
         """The unused columns that may name a site: text, or numbers that repeat or count."""
-        found = {h: names_in(self.sheet, h) for h in self.unused if not _REMARKS.search(folded(h))}
+        found = {h: self.names(h) for h in self.unused if not _REMARKS.search(folded(h))}
         return {
             header: cells[self.data.rows]
             for header, cells in found.items()
-            if header not in self.sheet.numeric
+            if header not in self._whole.numeric
             or cells.nunique() <= min(cells.size / 2, 12)
             or ("(" not in header and cells.str.fullmatch(r"\d*|[^\W\d].*").all())
         }

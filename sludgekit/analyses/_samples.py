@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sludgekit.analyses._reading import Reading
-from sludgekit.analyses._selection import LABEL, names_in
+from sludgekit.analyses._selection import LABEL
 from sludgekit.tables import TableError
 from sludgekit.tables._errors import listed, quoted
 from sludgekit.tables._headers import chosen
@@ -68,7 +68,7 @@ def name_samples(reading: Reading, mlss: pd.Series) -> pd.Series:
     else:
         headers = _naming_column(reading, mlss.index)
     reading.settled += headers
-    cells = pd.DataFrame({h: names_in(reading.sheet, h) for h in headers}, mlss.index)
+    cells = pd.DataFrame({h: reading.names(h) for h in headers}, mlss.index)
     names = pd.Series([", ".join(row) or "sample" for row in cells.to_numpy()], mlss.index)
     how = listed(map(quoted, headers), " and ")
     how = f"The samples are named by {how}." if how else "All the filters are of one sample."

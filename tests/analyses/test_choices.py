@@ -413,6 +413,12 @@ def test_two_ways_to_group_the_filters_are_a_question():
     assert solids(numbered, use={"sample": "Sample"}) == {"ML 1": 2000, "ML 2": 2040}
 
 
+def test_a_merged_name_outlasts_the_row_that_holds_it():
+    merged = filters("Sample,Depth", ["ML", "", "RAS", ""], ["top", "floor"] * 2)
+    assert solids(merged, where={"Depth": "floor"}) == {"ML": 2040, "RAS": 5040}
+    assert solids(merged, rows=(3, 5), use={"sample": "Sample"}) == {"ML": 2040, "RAS": 5020}
+
+
 def test_a_filter_with_no_volume_is_a_blank_only_if_it_is_clean():
     def weighed(last):
         return filters("Sample", "ML", mlss=(2950, 2950, last), volume=[10, 10, 0])
