@@ -1,6 +1,7 @@
 """Which column is the time, in a sheet that has dates too."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -46,7 +47,7 @@ def joined(sheet: Sheet) -> tuple[Sheet, list[str]]:
         years += 2000 * (years < 100) if "year" in at else 2001 + (months.diff() < -6).cumsum()
         parts = [at[name] for name in ("year", "month", "day") if name in at]
         dates = map("{:.0f}-{:02.0f}-{:02.0f}".format, years, months, part("day"))
-        columns[", ".join(parts)] = "\0".join(dates)
+        columns[", ".join(parts)] = _column(dates)
         if "year" not in at:
             notes.append((", ".join(parts), "With no year, February is given 28 days."))
     days = "\0".join(columns[header] for header in replace(sheet, columns=columns).clocks)
@@ -58,12 +59,17 @@ def joined(sheet: Sheet) -> tuple[Sheet, list[str]]:
     is_of_day = "hour" in counts and len({*days.split("\0")}) > 1 and not any(seconds > 86_400)
     if is_of_day and ":" not in days:
         times = (f"{s // 3600:.0f}:{s // 60 % 60:02.0f}:{s % 60:02.0f}" for s in seconds)
-        columns[f"date and {at['hour']}"] = "\0".join(times)
+        columns[f"date and {at['hour']}"] = _column(times)
         parts += [at[name] for name in counts]
     elif not days and counts[1:] and 0 in np.diff(part(counts[0])) and all(np.diff(seconds) > 0):
         parts = [at[name] for name in counts]  # as Min and Sec: the first alone would stand still
         columns[f"{' and '.join(parts)} (s)"] = "\0".join(map("{:.0f}".format, seconds))
     return replace(sheet, columns=columns, notes=notes), parts
+
+
+def _column(cells: Iterable[str]) -> str:
+    """A date or a time that lacks a part is an empty cell."""
+    return "\0".join("" if "nan" in cell else cell for cell in cells)
 
 
 def whole_of(sheet: Sheet, parts: list[str], time: Column) -> str | None:
