@@ -53,11 +53,11 @@ def test_the_synthetic_templates_give_back_what_made_them():
     tests = analyses.settling_tests(SETTLING)
     assert holds(tests.fit.estimates["v0"], 7 / HOUR)
     assert holds(tests.fit.estimates["n"], 0.42 / KG)
-    assert tests.warnings == ()
+    assert tests.cautions == ()
     bottles = analyses.bod_bottle(TEMPLATES / "bod_oxygen_synthetic.csv")
     assert holds(bottles.fit.estimates["ultimate"], 220)
     assert holds(bottles.fit.estimates["rate"], 0.25)
-    assert bottles.warnings == ()
+    assert bottles.cautions == ()
 
 
 def test_wide_and_long_settling_sheets_agree():
@@ -116,7 +116,7 @@ def test_a_skipped_sample_may_be_zero():
 
 def test_oxygen_left_in_the_bottle_is_told_from_oxygen_used():
     result = analyses.bod_bottle(b"Day,BOD\n0,9\n1,7\n2,5.5\n3,4.6\n5,3")
-    assert "not the oxygen left" in result.warnings[0]
+    assert "not the oxygen left" in result.cautions[0]
 
 
 def test_an_early_end_to_the_bottle_test_warns():
@@ -140,7 +140,7 @@ def test_a_patchy_optional_column_costs_no_rows():
     table = frame(GROWTH).assign(Biomass=[900, 1000, None, None, 1200, None, None])
     result = analyses.growth_rates(table)
     assert result.fit.x.size == 7
-    assert result.warnings == ('Column "Biomass" was not used, because it has gaps.',)
+    assert result.cautions == ('Column "Biomass" was not used, because it has gaps.',)
 
 
 @pytest.mark.parametrize(
@@ -156,7 +156,7 @@ def test_a_cylinder_that_did_not_settle_is_left_out_with_a_warning():
     table.loc[table["MLSS (g/L)"] == 7.5, "Height (mm)"] = 1000
     result = analyses.settling_tests(table)
     assert len(result.zones) == 5
-    assert "7.50 g/L was left out" in result.warnings[0]
+    assert "7.50 g/L was left out" in result.cautions[0]
 
 
 def test_two_cylinders_are_too_few():
@@ -179,7 +179,7 @@ def test_a_repeated_settling_time_is_refused_by_row():
 
 def test_the_worse_settling_law_says_so():
     result = analyses.settling_tests(SETTLING, law=settling.PowerLaw)
-    assert result.warnings == ("Vesilind fits these data clearly better than PowerLaw.",)
+    assert result.cautions == ("Vesilind fits these data clearly better than PowerLaw.",)
 
 
 def test_the_models_accept_each_result():

@@ -45,7 +45,7 @@ def pulse(tanks, start=0):
 @each_clock
 def test_any_clock_gives_the_same_constants_across_midnight(clock):
     air = analyses.aeration_test(log("DO (mg/L)", rising()[:60], clock), 22)
-    assert air.fit.kla * HOUR == approx(20, rel=0.002) and not air.warnings
+    assert air.fit.kla * HOUR == approx(20, rel=0.002) and not air.cautions
     marked = log("Dye (V)", pulse(3, 100), clock, remarks=[(150, "pump off"), (20, "dye in")])
     for sheet in (marked, log("Conductivity (µS/cm)", pulse(3), clock)):
         fit = analyses.tracer_test(sheet).fit
@@ -62,7 +62,7 @@ def test_a_whole_cycle_with_a_bubble_gives_its_own_saturation():
 
 def test_a_short_test_at_the_wrong_saturation_is_flagged():
     result = analyses.aeration_test(log("DO (mg/L)", rising(7.4)[:50]), 22)
-    assert "point to 7.40 mg/L" in result.warnings[0]
+    assert "point to 7.40 mg/L" in result.cautions[0]
 
 
 def test_percent_saturation_and_newest_first():
@@ -85,7 +85,7 @@ def test_any_number_of_tanks_comes_back_with_no_baseline_given(tanks):
 def test_an_unmarked_jump_is_taken_for_the_pulse_with_a_warning():
     result = analyses.tracer_test(log("Dye (mg/L)", pulse(1, 200)))
     assert (result.fit.tanks, result.fit.mean_time / SECOND) == approx((1, 150), rel=0.01)
-    assert "Nothing marks the pulse" in result.warnings[0]
+    assert "Nothing marks the pulse" in result.cautions[0]
 
 
 def test_peclet_and_moments_meet_their_closed_forms():
@@ -95,7 +95,7 @@ def test_peclet_and_moments_meet_their_closed_forms():
     times = np.linspace(1e-4, 2, 400)  # exercise 5: one perfect tank, stopped at twice V/Q
     cut = fitting.tracer_pulse(times, np.exp(-times), baseline=0)
     assert (cut.moments.tanks, 1 - cut.moments.mean_time) == approx((1.7, 0.31), rel=0.02)
-    assert "stop before" in cut.warnings[0]
+    assert "stop before" in cut.cautions[0]
 
 
 @pytest.mark.parametrize("analysis", ["aeration_test", "uptake_test", "tracer_test"])
@@ -108,7 +108,7 @@ def test_noise_alone_is_refused_or_flagged(analysis, seed):
     except ValueError as error:
         assert "readings" in str(error) or "must" in str(error)
     else:
-        assert result.warnings and "nan" not in str(result)
+        assert result.cautions and "nan" not in str(result)
 
 
 def test_two_tests_in_one_sheet_are_refused():
@@ -120,10 +120,10 @@ def test_two_tests_in_one_sheet_are_refused():
 def test_uptake_skips_the_aeration_before_it_and_the_floor_after():
     oxygen = np.concatenate([np.linspace(3, 8, 20), np.maximum(8 - SECONDS / 60, 0.2)])
     result = analyses.uptake_test(log("DO (mg/L)", oxygen), mlvss=2000)
-    assert result.fit.our * HOUR == approx(60, rel=1e-3) and not result.warnings
+    assert result.fit.our * HOUR == approx(60, rel=1e-3) and not result.cautions
     assert "30.0 mg O₂/g VSS/h" in str(result)
     bent = analyses.uptake_test(log("DO (mg/L)", 8 * np.exp(-SECONDS / 400)))
-    assert "not straight" in bent.warnings[0]
+    assert "not straight" in bent.cautions[0]
 
 
 WEIGHTS = """Filter,Sample,Volume (mL),Tare (mg),Dry weight (mg),Ash (mg),SV30 (mL)
@@ -145,7 +145,7 @@ def test_solids_by_hand_with_a_blank_and_gaps():
 def test_solids_keeps_samples_apart():
     result = analyses.solids_test(TEMPLATES / "solids_synthetic.csv")
     found = [sample["mlss"].value for sample in result.samples.values()]
-    assert found == approx([3000, 8000, 12], rel=0.06) and not result.warnings
+    assert found == approx([3000, 8000, 12], rel=0.06) and not result.cautions
 
 
 def test_one_filter_has_a_value_but_no_interval():

@@ -217,8 +217,8 @@ def test_a_loggers_file_is_read_with_the_place_of_its_remarks(tmp_path):
 
 def test_only_the_columns_that_are_used_raise_a_doubt():
     text = "Time\tBOD\tPhase\tHeat\tOdd\n0.5\t1\t25.104\t20.000\t1,5\n1.5\t2\t25.231\t20.010\t2.5"
-    assert measured(text).notes == ()
-    (note,) = measured(text.replace("1,5", "1.5"), use={"bod": "Heat"}).notes
+    assert measured(text).cautions == ()
+    (note,) = measured(text.replace("1,5", "1.5"), use={"bod": "Heat"}).cautions
     assert '"Heat"' in note
     with pytest.warns(TableWarning) as caught:
         tables.read(text.replace("1,5", "1.5").encode())
@@ -343,7 +343,7 @@ def test_bottles_outside_the_standard_range_are_flagged_by_row():
     header = "Day,Sample (mL),Initial DO,Final DO"
     rows = ["1,10,8.6,6.7", "2,10,8.6,6.6", "3,10,8.6,1", "5,10,8.6,0.9", "5,0,8.6,8.5"]
     result = analyses.bod_bottle(lines(header, *rows).encode())
-    flags = [re.match(r"The bottle in row (.*?) (\w+) ", text) for text in result.warnings[:3]]
+    flags = [re.match(r"The bottle in row (.*?) (\w+) ", text) for text in result.cautions[:3]]
     assert [flag.groups() for flag in flags] == [("6", "has"), ("2", "used"), ("5", "kept")]
     assert result.data["bod"] == pytest.approx([57, 60, 228, 231])
 

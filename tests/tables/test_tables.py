@@ -290,14 +290,14 @@ def test_dropped_rows_carry_the_numbers_of_the_sheet():
     data = profile(text)
     assert data.rows.tolist() == [4, 8, 11]
     assert data["bod"].tolist() == [200, 50, 9]
-    assert [note.split(",")[0] for note in data.notes] == [
+    assert [note.split(",")[0] for note in data.cautions] == [
         f"Dropped row {n}" for n in (6, 7, 9, 10)
     ]
     with pytest.warns(TableWarning):
         table = pickle.loads(pickle.dumps(tables.read(text.encode())))
     later = tables.measurements(table[table["time"] > 0].iloc[::-1], PROFILE)
     assert later.rows.tolist() == [11, 8]
-    assert data.notes[0] in later.notes
+    assert data.cautions[0] in later.cautions
 
 
 @pytest.mark.parametrize(
@@ -316,7 +316,7 @@ def test_a_wide_sheet_equals_the_long_one(header):
     wide = settling(f"Settling\n\n{header}\n0;40;40\n1;35,5;38\n2;31;")
     for key in SETTLING:
         assert wide[key] == pytest.approx(long[key])
-    assert wide.notes == ()
+    assert wide.cautions == ()
 
 
 def test_a_wide_sheet_reports_gaps_and_strays():
@@ -352,17 +352,20 @@ def test_a_number_is_read_rightly_or_asked_about(rows, places, marks, separator)
 
 
 @pytest.mark.filterwarnings("ignore::sludgekit.tables.TableWarning")
-@settings(max_examples=300, deadline=None, derandomize=True)
-@given(
-    st.lists(st.sampled_from([*'\n\n\n,,;\t" #?.(1', "25", "time", "h", "X", "g/L"]), max_size=30)
-)
-def test_any_text_gives_finite_points_or_a_table_error(pieces):
-    try:
-        data = settling("".join(pieces))
-    except TableError as error:
-        assert str(error)
-    else:
-        assert all(np.isfinite(data[key]).all() for key in SETTLING)
+def test_a_damaged_sheet_gives_finite_points_or_a_table_error():
+    whole = "time,2 g/L,3 g/L\n0,40,40\n1,35,38\n2,30,36"
+    pieces = [*'\n\n\n,,;\t" #?.(1', "25", "time", "h", "X", "g/L"]
+    rng, refused = np.random.default_rng(0), 0
+    for _ in range(200):
+        start, end = sorted(rng.integers(len(whole) + 1, size=2))
+        damage = "".join(rng.choice(pieces, rng.integers(30)))
+        try:
+            data = settling(whole[:start] + damage + whole[end:])
+        except TableError:
+            refused += 1
+        else:
+            assert all(np.isfinite(data[key]).all() for key in SETTLING)
+    assert 20 < refused < 180  # so that both outcomes were tried
 
 
 def test_full_width_digits_are_numbers():
@@ -399,13 +402,13 @@ def test_a_cell_may_carry_its_own_unit():
     assert data["time"] * 86_400 == pytest.approx([0, 30, 5400])
     assert data["bod"] == pytest.approx([200, 150, 90])
     assert (data.units["time"], data.assumed) == ("s and min and h", ())
-    assert 'row 4, column "BOD": "<2 mg/L" is a limit' in data.notes[0]
+    assert 'row 4, column "BOD": "<2 mg/L" is a limit' in data.cautions[0]
 
 
 def test_a_frame_may_mix_numbers_and_text():
     table = pd.DataFrame({"time": ["0", "1", "2", "3"], "BOD": [1.125, "2,5", "<2", None]})
     data = tables.measurements(table, PROFILE)
-    assert (data["bod"].tolist(), len(data.notes)) == ([1.125, 2.5], 2)
+    assert (data["bod"].tolist(), len(data.cautions)) == ([1.125, 2.5], 2)
 
 
 def test_a_units_row_may_hold_units_of_other_things():
