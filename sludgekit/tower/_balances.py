@@ -30,7 +30,7 @@ from sludgekit.tower._structure import Structure, rising, spread
 TRACE = 1e-13
 
 
-@dataclass
+@dataclass(eq=False)
 class Balances:
     """The equations of one plant, and the places of its quantities in a point.
 
