@@ -252,7 +252,7 @@ function askExercise(box, table) {
   box.append(form);
 }
 
-// ---- Code, and whatever is too wide for the page.
+// ---- Code.
 
 function offerCopy(code) {
   const button = element("button", { type: "button", className: "copy" }, "Copy");
@@ -269,28 +269,9 @@ function offerCopy(code) {
   code.before(button);
 }
 
-// What scrolls must be reachable by keyboard, and a table says that it has more columns.
-const widths = new ResizeObserver((changes) => {
-  for (const { target } of changes) {
-    const scrolls = target.scrollWidth > target.clientWidth + 1;
-    target.classList.toggle("scrolls", scrolls);
-    if (scrolls) target.tabIndex = 0;
-    else target.removeAttribute("tabindex");
-  }
-});
-
 document.addEventListener("DOMContentLoaded", () => {
   const all = (selector) => [...document.querySelectorAll(`.bd-article :is(${selector})`)];
   all(".cell_input pre").forEach(offerCopy);
-  // The themes name these differently from their visible words, which foils voice control.
-  for (const named of document.querySelectorAll(".hide > summary, .search-button-field")) named.removeAttribute("aria-label");
-  for (const table of all(".cell_output table")) {
-    const frame = element("div", { className: "table-frame" });
-    table.replaceWith(frame);
-    frame.append(table);
-  }
-  for (const wide of all("pre, math[display=block], .table-frame, .pst-scrollable-table-container")) widths.observe(wide);
-
   if (!window.record) return;
   const { explorers, exercises } = window.record;
   const folder = document.getElementById("record").src;
