@@ -1,27 +1,20 @@
-// What ipywidgets leaves undone in the page. `explorer` is the element that holds one explorer.
+// What ipywidgets leaves undone in the page. `explorer` is the element that holds one explorer,
+// and `numbers.js` comes before this.
 
-// ipywidgets reads "35,000" as 35 and "0,5" as 0. This gives NaN for whatever is in doubt.
-function readNumber(typed) {
-  let text = typed.replace("−", "-");
-  if (/^[+-]?[1-9]\d{0,2}([,\s_'’]\d{3})+(\.\d*)?$/.test(text)) text = text.replace(/[,\s_'’]/g, "");
-  text = text.replace(",", ".");
-  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : NaN;
-}
-
+// ipywidgets reads "35,000" as 35 and "0,5" as 0.
 function enter(readout) {
   const typed = readout.textContent.trim();
   const label = readout.parentElement.querySelector("label").textContent;
   const unit = label.match(/\(([^()]+)\)$/)?.[1]; // the slider's own may be typed too, as in "70%"
-  const bare = unit && typed.endsWith(unit) ? typed.slice(0, -unit.length) : typed;
-  const number = readNumber(bare.trim());
+  const { number } = readNumber(typed, unit);
   readout.textContent = String(number); // for ipywidgets, which reads it next, and ignores NaN
   delete readout.dataset.edited;
   setTimeout(() => {
     const shown = readout.textContent;
     const outcome = isNaN(number)
-      ? `is not a number, so the slider stays at ${shown}`
+      ? `is not a number${unit ? ` in ${unit}` : ""}, so the slider stays at ${shown}`
       : `is not within this slider's range and steps, so it is at ${shown}`;
-    tell(readNumber(shown) === number ? "" : `${label}: “${typed}” ${outcome}.`);
+    tell(readNumber(shown).number === number ? "" : `${label}: “${typed}” ${outcome}.`);
   });
 }
 

@@ -194,28 +194,15 @@ class Explorer {
   }
 }
 
-// ---- Exercises.
-
-// A typed number and its count of digits, as the checker reads them, or nothing.
-function readNumber(typed, unit) {
-  let text = typed.trim().replace(/[−–]/g, "-");
-  if (unit && text.endsWith(unit)) text = text.slice(0, -unit.length).trim();
-  if (/^[+-]?[1-9]\d{0,2}([,\s_'’]\d{3})+(\.\d*)?$/.test(text)) text = text.replace(/[,\s_'’]/g, "");
-  text = text.replace(",", ".");
-  const figures = text.match(/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i)?.[1];
-  const number = Number(text);
-  if (!figures || !Number.isFinite(number)) return undefined;
-  const kept = figures.replace(/\.0$/, "").replace(".", "").replace(/^0+/, "");
-  return { number, digits: (Number.isInteger(number) ? kept.replace(/0+$/, "") : kept).length || 1 };
-}
+// ---- Exercises. `readNumber` is in numbers.js, which the notebooks' explorers share.
 
 function lookUp({ unit, runs, verdicts }, typed) {
-  const read = readNumber(typed, unit);
-  if (!read) return [null, "Answer with one plain number, in the unit that is asked for."];
-  const ofItsDigits = runs[Math.min(read.digits, runs.length) - 1];
-  const [, place] = ofItsDigits.filter(([first]) => first <= read.number).pop() ?? ofItsDigits[0];
+  const { number, digits } = readNumber(typed, unit);
+  if (isNaN(number)) return [null, "Answer with one plain number, in the unit that is asked for."];
+  const ofItsDigits = runs[Math.min(digits, runs.length) - 1];
+  const [, place] = ofItsDigits.filter(([first]) => first <= number).pop() ?? ofItsDigits[0];
   const [isRight, html] = verdicts[place];
-  return [isRight, typed.includes(",") ? `${html} Your number was taken as ${read.number}.` : html];
+  return [isRight, typed.includes(",") ? `${html} Your number was taken as ${number}.` : html];
 }
 
 function askExercise(box, table) {
