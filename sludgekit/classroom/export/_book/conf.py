@@ -75,7 +75,7 @@ def _write_math(writer: Any, node: nodes.Element) -> None:
     mathml = convert(node.astext(), display=display)
     # The converter sets "ln" as it would a letter, with no room beside it, and "/" as it would "+".
     mathml = mathml.replace("<mo>&#x0002F;<", '<mo lspace="0" rspace="0">/<')
-    writer.body.append(re.sub("<mi>(?=(ln|log|exp)<)", '<mi style="padding: 0 0.15em">', mathml))
+    writer.body.append(re.sub("<mi(?=>(ln|log|exp|sin|cos)<)", '<mi class="function"', mathml))
     raise nodes.SkipNode
 
 
