@@ -21,6 +21,11 @@ class MissingColumnError(TableError):
         super().__init__(
             f"No column is headed {quoted(names[0])}. The sheet has {columns}. {advice}"
         )
+        self._given = names, present, advice
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        """Or a pool of processes could not hand it back."""
+        return type(self), self._given
 
 
 class TableWarning(UserWarning):

@@ -65,6 +65,8 @@ def read(
 def sheet_of(table: pd.DataFrame, decimal: str | None) -> Sheet:
     """A frame as a sheet again, with the text of each cell that `read` left empty."""
     origin, rows = table.attrs.get(_ORIGIN, Sheet(separator=",", usual=".")), sheet_rows(table)
+    if not table.index.is_unique:  # as after pandas.concat, when no row is the sheet's for sure
+        origin, rows = replace(origin, unread={}), np.arange(1, len(table) + 1)
 
     def text(row: int, name: str, cell: Any) -> str:
         if pd.isna(cell):

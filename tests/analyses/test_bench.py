@@ -1,5 +1,6 @@
 """Chapter 16's analyses: on closed forms, and on other loggers' files."""
 
+import pickle
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from sludgekit import InfeasibleError, analyses, cstr, fitting, kinetics, settling, transfer
+from sludgekit import InfeasibleError, analyses, cstr, fitting, kinetics, settling, tables, transfer
 from sludgekit.analyses import TEMPLATES
 from sludgekit.tables import TableError
 from sludgekit.units import HOUR, KG, MINUTE, SECOND
@@ -180,3 +181,17 @@ def test_transfer_and_the_svi_law():
         transfer.supply(100, 30, 8, alpha=0.5, beta=1)
     speed = settling.Vesilind.from_svi(100).velocity(3 * KG) * MINUTE * 60
     assert np.log(speed) == approx(1.871 - 3 * 0.3232)
+
+
+def test_frames_that_were_joined_are_one_sheet():
+    day = tables.read(TEMPLATES / "solids_synthetic.csv")
+    once, twice = analyses.solids_test(day), analyses.solids_test(pd.concat([day, day]))
+    assert len(twice.filters) == 2 * len(once.filters)
+    for name, sample in once.samples.items():
+        assert twice.samples[name]["mlss"].value == approx(sample["mlss"].value)
+
+
+def test_a_missing_column_can_be_reported_from_another_process():
+    with pytest.raises(tables.MissingColumnError) as raised:
+        analyses.solids_test(b"Volume (mL),Tare (g)\n10,0.1")
+    assert repr(pickle.loads(pickle.dumps(raised.value))) == repr(raised.value)

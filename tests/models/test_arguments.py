@@ -71,7 +71,6 @@ PARAMETERS = [
     *(WATER, sizing.HETEROTROPHS, sizing.REACTOR_COST, TAKACS, LAYERED, COMPRESSING, BUILT, DRY),
     sizing.PhosphorusRemoval(0.25, 0.8),
     sizing.Aeration(8e6),
-    dynamics.BurgerDiehl(TAKACS, 400, 3, layers=3),
     *(FEED, nitrogen.Kinetics(), nitrogen.Recycles()),
 ]
 
