@@ -1,4 +1,7 @@
-"""Every problem of every chapter, over every variant that a student ID can draw."""
+"""Every problem of every chapter, over every variant that a student ID can draw.
+
+These are in one file so that one worker runs them all, and builds each variant once.
+"""
 
 import math
 import random
@@ -11,7 +14,8 @@ import pytest
 from sludgekit.course.exercises import Exercises, chapters
 from sludgekit.course.exercises._numbers import read
 from sludgekit.course.exercises.problem import Calculation, Design, Prediction, Slips
-from tests.support.variants import sample, variants
+from tests.support.variants import printed_numbers, sample, variants
+from tests.support.workings import WORKINGS
 
 each_chapter = pytest.mark.parametrize("chapter", chapters(), ids="{:02d}".format)
 
@@ -151,3 +155,18 @@ def test_a_random_wrong_number_is_seldom_given_a_slip(chapter):
 def test_an_impossible_step_feed_is_refused_in_the_unit_that_was_asked_for(percent):
     text = variants(13, 4)[0].judge(percent).text
     assert "from 0 to 100%" in text and "safe side" not in text
+
+
+def test_every_numerical_problem_has_a_working():
+    every = [(c, n + 1) for c in chapters() for n in range(len(Exercises(c)))]
+    assert [each for each in every if isinstance(variants(*each)[0], Calculation)] == [*WORKINGS]
+
+
+@pytest.mark.filterwarnings("ignore::sludgekit.sizing.CostRangeWarning")
+@pytest.mark.parametrize(("chapter", "number"), WORKINGS)
+def test_the_answer_to_the_printed_numbers_is_right_and_so_are_its_three_digits(chapter, number):
+    for problem in variants(chapter, number):
+        exact = float(WORKINGS[chapter, number](*printed_numbers(problem)))
+        for answer in (exact, float(f"{exact:.3g}"), float(f"{problem.answer:.3g}")):
+            verdict = problem.judge(answer)
+            assert verdict, (problem.question, answer, verdict.text)

@@ -1,4 +1,4 @@
-"""Every variant of every problem, worked from its numbers as printed, as a careful student would.
+"""Each numerical problem, worked from its numbers as printed, as a careful student would.
 
 Each function takes the numbers that its question prints. Where the chapter works by hand, so does
 the function; where it calls a model, the function calls it with nothing but those numbers.
@@ -11,7 +11,6 @@ from itertools import count
 from math import ceil, exp, log, pi, sqrt
 
 import numpy as np
-import pytest
 from scipy.optimize import brentq, curve_fit
 
 from sludgekit import (
@@ -25,17 +24,12 @@ from sludgekit import (
     tower,
     uncertainty,
 )
-from sludgekit.course.exercises import Exercises, chapters
-from sludgekit.course.exercises.problem import Calculation
 from sludgekit.kinetics import Monod
 from sludgekit.literature import ekama, heydweiller, oxygen_example
 from sludgekit.literature.heydweiller import chapter2, chapter4
 from sludgekit.settling import Vesilind
 from sludgekit.units import HOUR
 from tests.support import chapter_20
-from tests.support.variants import printed_numbers, variants
-
-pytestmark = pytest.mark.filterwarnings("ignore::sludgekit.sizing.CostRangeWarning")
 
 
 def monod(top, ks, s):
@@ -350,17 +344,3 @@ WORKINGS = {
     (20, 3): chapter_20.morning_rise,
     (20, 4): chapter_20.least_carbon,
 }
-
-
-def test_every_numerical_problem_has_a_working():
-    every = [(c, n + 1) for c in chapters() for n in range(len(Exercises(c)))]
-    assert [each for each in every if isinstance(variants(*each)[0], Calculation)] == [*WORKINGS]
-
-
-@pytest.mark.parametrize(("chapter", "number"), WORKINGS)
-def test_the_answer_to_the_printed_numbers_is_right_and_so_are_its_three_digits(chapter, number):
-    for problem in variants(chapter, number):
-        exact = float(WORKINGS[chapter, number](*printed_numbers(problem)))
-        for answer in (exact, float(f"{exact:.3g}"), float(f"{problem.answer:.3g}")):
-            verdict = problem.judge(answer)
-            assert verdict, (problem.question, answer, verdict.text)
