@@ -122,7 +122,7 @@ def margin_for_a_bad_case(draw: Draw) -> Design:
         title="a margin for a bad case",
         question="This chapter's single-tank optimum is to be enlarged, tank and clarifier by the "
         f"same factor. It must still meet 20 mg/L if $\\mu_{{max}}$ is {mu_max} /d and the feed is "
-        f"{feed} mg/L. What is the least safety factor? Round up to two decimals.",
+        f"{feed} mg/L. What is the least safety factor?",
         answer=factor,
         from_model=True,
         unit="",

@@ -1,6 +1,5 @@
 """Chapter 14: your own data. The readings in these problems are made up."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -94,7 +93,7 @@ def half_saturation(draw: Draw) -> Calculation:
     fit = fitting.growth_law(substrate, rate)
     line = fitting.lineweaver_burk(substrate, rate)
     hanes_slope, hanes_intercept = np.polyfit(substrate, substrate / rate, 1)
-    estimate = fit.estimates["half_saturation"]
+    estimate = fit.estimates["half_saturation"].to("mg/L", 1)
     return Calculation(
         title="the half-saturation constant",
         question=f"At {_listed(substrate)} mg/L of substrate, a culture grows at "
@@ -114,7 +113,7 @@ def half_saturation(draw: Draw) -> Calculation:
             "you give $\\mu_{max}$": fit.law.mu_max,
             "you give half of $\\mu_{max}$": fit.law.mu_max / 2,
         },
-        hint="Give the two lists to `fitting.growth_law`, or paste them into the growth explorer.",
+        hint="In the notebook, give the lists to `fitting.growth_law`, or to the growth explorer.",
         solution=f"The direct fit gives {estimate}. The Lineweaver-Burk line gives "
         f"{line.half_saturation:.0f} mg/L, because it bends to suit the slowest rate.",
     )
@@ -161,7 +160,7 @@ def return_pumps(draw: Draw) -> Design:
         hint="`fitting.settling_law` takes g/m³ and m/d. Compare the `.aic` of the two laws, then "
         "give the better `.law` to `clarifier.least_return_flow`.",
         solution=f"Against $X$, $\\ln v_s$ is straight, so take Vesilind's law. The underflow line "
-        f"touches its flux curve at {math.ceil(least):,} m³/d. The power law is too kind to thick "
+        f"touches its flux curve at {least:,.0f} m³/d. The power law is too kind to thick "
         f"sludge, and would ask for only {by_rival:,.0f}.",
     )
 
