@@ -2,6 +2,12 @@
 // leave badly named.
 "use strict";
 
+// Lengths in characters.
+const PHONE_COLUMN = 35; // the most that a table's column takes well on a phone
+const PHONE_WORD = 25; // the longest word of code that is kept whole, as "--csv" must be
+const SHORT_CELL = 10; // of a computed table, as a date is: it never wraps
+const LONG_CELL = 22; // beyond this it wraps on any screen, and not only on a phone
+
 // What scrolls must be reachable by keyboard, and a table says that it has more columns.
 const widths = new ResizeObserver((changes) => {
   for (const { target } of changes) {
@@ -28,6 +34,26 @@ function holdTogether(math) {
   wrap("span", "unbroken", math, after);
 }
 
+// MathML never breaks a line. So equations that stand side by side become a row that can wrap.
+function separate(math) {
+  const terms = [...math.firstElementChild.children];
+  const isGap = (term) => term.matches("mspace:is([width='1em'], [width='2em'])");
+  if (!terms.some(isGap)) return;
+  const parts = [[]];
+  for (const term of terms) {
+    const part = parts.at(-1);
+    if (isGap(term) && part.length > 1) parts.push([]); // a lone "⟹" goes with what follows
+    else if (part.length || !isGap(term)) part.push(term);
+  }
+  const equations = parts.map((part) => {
+    const equation = math.cloneNode();
+    equation.append(...part);
+    return equation;
+  });
+  math.replaceWith(...equations);
+  wrap("div", "equations", ...equations);
+}
+
 // A computed table and its notes are plain text, which has to write a subscript as in "K_s".
 function lowerSubscripts(output) {
   const texts = document.createTreeWalker(output, NodeFilter.SHOW_TEXT);
@@ -46,19 +72,24 @@ function lowerSubscripts(output) {
 function nameCells(table) {
   const names = [...table.querySelectorAll("thead th")].map((header) => header.textContent.trim());
   const cells = [...table.querySelectorAll("td")];
-  const longest = names.length > 2 ? 40 : 60; // characters that a phone's column can take
-  if (!cells.some((cell) => cell.textContent.length > longest)) return;
+  if (cells.every((cell) => cell.textContent.length <= PHONE_COLUMN)) return;
   table.classList.add("sentences");
-  for (const cell of cells) cell.dataset.column = names[cell.cellIndex] ?? "";
+  for (const cell of cells) cell.dataset.column = names[cell.cellIndex]?.replace(/[^?]$/, "$&:") ?? "";
 }
 
 document.addEventListener("DOMContentLoaded", () => {
   const all = (selector) => document.querySelectorAll(selector);
   all("math[display=inline]").forEach(holdTogether);
+  all("math[display=block]").forEach(separate);
   all(".cell_output").forEach(lowerSubscripts);
   all(".pst-scrollable-table-container > table").forEach(nameCells);
   for (const table of all(".cell_output table")) wrap("div", "table-frame", table);
-  for (const label of all(".dataframe tbody th")) label.classList.toggle("short", label.textContent.length <= 22);
+  for (const cell of all(".dataframe tbody :is(th, td)")) {
+    cell.classList.toggle("short", cell.textContent.length <= SHORT_CELL);
+    cell.classList.toggle("long", cell.textContent.length > LONG_CELL);
+  }
+  for (const word of all("code > .pre")) word.classList.toggle("unbroken", word.textContent.length <= PHONE_WORD);
+  for (const printed of all(".cell_output pre")) printed.classList.toggle("columns", /\S {2,}\S/.test(printed.textContent));
   for (const wide of all("pre, math[display=block], .table-frame, .pst-scrollable-table-container")) widths.observe(wide);
 
   // The arrows that open a branch of the side bar have no name.
