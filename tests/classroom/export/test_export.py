@@ -26,6 +26,8 @@ from sludgekit.course.exercises import chapters
 from tests.support import browser
 
 CHAPTERS = sorted(NOTEBOOKS.glob("*.ipynb"))
+CUT_OFF = """[...document.querySelectorAll(".table-frame, math[display=block], .cell_input pre")]
+    .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.textContent)"""
 RELEASED_PAGE = '<!doctype html><meta name="generator" content="sludgekit"><p>Released.'
 
 
@@ -215,7 +217,7 @@ def test_search_puts_the_teaching_chapter_first(book):
 
 
 @pytest.mark.skipif(browser.CHROMIUM is None, reason="needs `chromium` on the PATH")
-def test_on_a_phone_with_no_network(book):
+def test_pages_fit_a_phone_and_a_laptop_with_no_network(book):
     with browser.chromium() as chromium:
         page = chromium.new_page(viewport={"width": 390, "height": 800}, offline=True)
         asked = []
@@ -228,6 +230,18 @@ def test_on_a_phone_with_no_network(book):
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
             loaded = {url2pathname(urlsplit(url).path) for url in asked[before:] if "file:" in url}
             assert sum(map(os.path.getsize, loaded)) < 1_600_000, name  # with room for its record
+            page.set_viewport_size({"width": 1280, "height": 800})
+            assert page.evaluate(CUT_OFF) == [], name
+            page.set_viewport_size({"width": 390, "height": 800})
+
+        page.goto((book / "08_bod_decay.html").as_uri())
+        expect(page.locator("th", has_text="Kd As").first.locator("sub")).to_have_text(["d", "s"])
+        expect(page.locator(".sentences td").nth(1)).to_have_attribute("data-column", "meaning:")
+        page.goto((book / "03_oxygen_and_solids_limits.html").as_uri())
+        upper, lower = page.locator(".equations").first.locator("math").all()
+        assert (
+            upper.bounding_box()["y"] + upper.bounding_box()["height"] <= lower.bounding_box()["y"]
+        )
 
         page.locator(".primary-toggle:visible").click()
         page.get_by_role("link", name="4. Clarifier flux").first.click()

@@ -219,6 +219,15 @@ def test_a_task_with_two_sliders_by_keyboard_mouse_and_buttons(page):
 
 
 @needs_chromium
+def test_a_step_to_a_distant_mark_does_not_advise_a_reset(page):
+    drop = "({explorer}) => explorer.frames = explorer.frames.filter(f => f.values != '3,1,0,0')"
+    page.locator(".explorer").evaluate(drop)
+    page.get_by_role("slider").first.press("ArrowRight")
+    assert shown(page) == (4, 1, 0)
+    expect(page.locator(".notice")).to_be_empty()
+
+
+@needs_chromium
 def test_the_controls_wait_for_their_picture_and_stay_if_it_never_comes(page):
     page.locator(".explorer").evaluate("box => box.explorer.frames.forEach(f => f.url += '.lost')")
     width = page.get_by_role("slider").first
@@ -265,3 +274,30 @@ def test_the_page_says_what_the_checker_says(page, chapter, number):
     checked = [[*verdicts._entry(problem.judge(text))] for text in typed]
     assert [both for both in zip(typed, replies, checked, strict=True) if both[1] != both[2]] == []
     assert len({html for _, html in replies}) > 20
+
+
+@needs_chromium
+def test_a_typed_unit_is_taken_in_any_spelling_but_never_converted(page):
+    taken = {
+        "kg COD/d": ["2 kg/d", "2kgCOD/day", "2 kg d⁻¹", "2 kilograms of COD a day"],
+        "m³/d": ["2 m^3/day", "2 m3 d-1", "2 cubic metres per day"],
+        "1/d": ["2 1/d", "2/d", "2 per day", "2 d^-1"],
+        "mg N/L": ["2 mg/l", "2 g/m3", "2 ppm"],
+        "°C": ["2 C", "2 degrees C"],
+        "% of COD": ["2%", "2 per cent"],
+        "× mean": ["2x", "2 times"],
+        "µm": ["2 um", "2 microns"],
+        "min": ["2 minutes"],
+    }
+    refused = {
+        "kg COD/d": ["2 kg N/d", "2 t/d", "2 kg/h", "2 kg", "kg/d", "2k", "1,5,0", "1e999", ""],
+        "1/d": ["2 d", "2 1/h"],
+        "°C": ["2 F"],
+        "min": ["2 m"],
+        "": ["2 d"],
+    }
+    read = "([typed, unit]) => typed.map(text => `${readNumber(text, unit).number}`)"
+    for cases, number in (taken, "2"), (refused, "NaN"):
+        for unit, typed in cases.items():
+            assert page.evaluate(read, [typed, unit]) == [number] * len(typed), typed
+    assert page.evaluate(read, [["0.51/d"], "1/d"]) == ["0.51"]

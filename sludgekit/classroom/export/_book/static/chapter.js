@@ -127,7 +127,8 @@ class Explorer {
     if (line.length === 1) return this.jump(n, anywhere.filter((frame) => frame.values[n] !== now), place);
     const ahead = line.filter(isThatWay);
     const frame = ahead.length ? smallest(ahead, miss) : this.wanted;
-    const isHeldBack = !ahead.length || miss(frame) > miss(smallest(anywhere, miss)) + 0.1;
+    const isStep = place === along(control, now); // which asks only for the next mark, however far
+    const isHeldBack = !ahead.length || (!isStep && miss(frame) > miss(smallest(anywhere, miss)) + 0.1);
     const why = "With the other controls as they are, the book has pictures only at the marks. Reset for more.";
     // What a jump disturbed is still news for as long as the same slider is being moved.
     if (this.lastJump?.n !== n) this.lastJump = undefined;
