@@ -43,7 +43,8 @@ function spells(text, unit) {
     [/^(g\/m3|ppm)/, "mg/l"],
     [/^(x|times)/, "×"],
   ];
-  const both = [text, unit].map((each) => each.normalize("NFKC").toLowerCase().trim());
+  const mega = /\bM(?=[Llg]\b)/g; // the one capital that matters: ML/d is not mL/d
+  const both = [text, unit].map((each) => each.normalize("NFKC").replace(mega, "mega").toLowerCase().trim());
   const [given, wanted] = both.map((each) => each.match(weighed)?.join());
   const [first, second] = both.map((each) => rules.reduce((so, rule) => so.replace(...rule), each));
   const isSame = first === second || (/^[%×]$/.test(first) && second.startsWith(first)); // % of COD

@@ -288,12 +288,16 @@ def test_a_typed_unit_is_taken_in_any_spelling_but_never_converted(page):
         "× mean": ["2x", "2 times"],
         "µm": ["2 um", "2 microns"],
         "min": ["2 minutes"],
+        "ML/d": ["2 Ml/d", "2 megalitres a day"],
     }
     refused = {
         "kg COD/d": ["2 kg N/d", "2 t/d", "2 kg/h", "2 kg", "kg/d", "2k", "1,5,0", "1e999", ""],
         "1/d": ["2 d", "2 1/h"],
         "°C": ["2 F"],
         "min": ["2 m"],
+        "ML/d": ["2 mL/d", "2 ml/d"],
+        "mL/g": ["2 ML/g"],
+        "mg/L": ["2 Mg/L"],
         "": ["2 d"],
     }
     read = "([typed, unit]) => typed.map(text => `${readNumber(text, unit).number}`)"
