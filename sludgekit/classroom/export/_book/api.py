@@ -46,7 +46,9 @@ def _page(module: ModuleType, homes: dict[int, str]) -> str:
         lines.append(f"\n.. py:data:: {each}")
         if isinstance(value := values[each], int | float):
             lines.append(f"   :value: {value:.10g}")
-        elif isinstance(value, str | tuple | Mapping | Record):
+        elif isinstance(value, str):
+            lines.append(f"   :value: {value!r}")
+        elif isinstance(value, tuple | Mapping | Record):
             text = str(value) if isinstance(value, Record) else pformat(value, sort_dicts=False)
             lines.append("\n   ::\n\n" + indent(text, "      "))
     return "\n".join(lines) + "\n"

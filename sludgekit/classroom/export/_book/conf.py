@@ -88,11 +88,12 @@ def _hide_private(*event: Any) -> tuple[str, None] | None:
 
 
 def _document(app: Any, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
-    """Keep a docstring's equations and columns as they were typed, and name public parents."""
+    """Keep a docstring's equations and columns as they were typed, and name a public parent."""
     paragraphs = re.sub(r"Alias for field number \d+", "", "\n".join(lines)).split("\n\n")
     for parent in thing.__mro__[1:] if kind == "class" else ():
         if parent.__name__ in pkgutil.resolve_name(name.rpartition(".")[0]).__all__:
             paragraphs.append(f"It has all the members of :py:class:`{parent.__name__}` too.")
+            break
     for place, text in enumerate(paragraphs):
         if "  " in text and not text.startswith(">>>"):
             paragraphs[place] = "::\n\n" + re.sub("(?m)^", "    ", text)

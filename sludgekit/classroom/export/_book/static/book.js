@@ -92,6 +92,12 @@ document.addEventListener("DOMContentLoaded", () => {
   for (const printed of all(".cell_output pre")) printed.classList.toggle("columns", /\S {2,}\S/.test(printed.textContent));
   for (const wide of all("pre, math[display=block], .table-frame, .pst-scrollable-table-container")) widths.observe(wide);
 
+  // A module's name may break after a dot, and not within a word.
+  for (const { firstChild: title } of all(".bd-article h1")) {
+    if (!title.nodeValue?.startsWith("sludgekit.")) continue;
+    title.replaceWith(...title.nodeValue.split(/(?<=\.)/).flatMap((part) => [part, document.createElement("wbr")]));
+  }
+
   // The arrows that open a branch of the side bar have no name.
   for (const arrow of all(".bd-sidebar-primary li > details > summary")) {
     arrow.ariaLabel = `Pages under ${arrow.closest("li").querySelector("a").textContent}`;
