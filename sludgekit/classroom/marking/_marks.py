@@ -1,14 +1,14 @@
 """Judge each stored answer afresh, against the numbers of the stored ID."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from sludgekit.classroom.marking._senders import Sender
 from sludgekit.classroom.marking._submissions import Submission, printable
 from sludgekit.classroom.marking._variants import problems
 from sludgekit.course.exercises._answers import fingerprint
 from sludgekit.course.exercises._assignment import Assignment
-from sludgekit.course.exercises.problem import Design, OpenQuestion, Problem
+from sludgekit.course.exercises.problem import OpenQuestion, Problem
 
 _LONGEST_ANSWER = 10_000  # characters that reach a page
 
@@ -135,9 +135,7 @@ def _result(problem: Problem, answer: object, weight: float | None) -> Result:
         return Result(problem, "open", worth, text, None if text else 0)
     if answer is None:
         return Result(problem, "untried", worth, text)
-    # What a wrong design would do takes a run of the model, and changes no mark.
-    judge = replace(problem, outcome=None) if isinstance(problem, Design) else problem
-    verdict = judge.judge(answer)
+    verdict = problem.judge(answer)
     slip = "the answer cannot be read" if verdict.correct is None else verdict.slip
     state, earned = ("right", worth) if verdict else ("wrong", 0)
     return Result(problem, state, worth, text, earned, slip, verdict.text)

@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 from sludgekit.course.exercises._assignment import Assignment, Recipe
 from sludgekit.course.exercises._identity import seed
-from sludgekit.course.exercises.problem import Calculation, Draw, Prediction, Problem
+from sludgekit.course.exercises.problem import Calculation, Design, Draw, Prediction, Problem
 
 Picks = list[tuple[range, int]]  # for each draw, the places on offer and the one that was picked
 
@@ -43,6 +44,8 @@ def _problem(recipe: Recipe, seed: str | None) -> Problem:
         return values[picked]
 
     problem = built(recipe, noting)
+    if isinstance(problem, Design):  # a wrong one's outcome runs the model, and changes no mark
+        problem = replace(problem, outcome=None)
     _solved[recipe].append((picks, problem))
     return problem
 
