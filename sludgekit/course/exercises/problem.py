@@ -12,7 +12,7 @@ from functools import cached_property
 from string import ascii_lowercase
 from typing import Any, ClassVar, Literal, TypeVar
 
-from sludgekit._core.records import significant
+from sludgekit._core.quantities import significant
 from sludgekit.course.exercises._numbers import Reading, read
 from sludgekit.course.exercises._replies import apart
 from sludgekit.course.exercises._slips import Results, Slips, candidates, explanations, unit_slips
